@@ -118,7 +118,9 @@ export class Expressions {
   }
 
   index(array, depth = 1) {
-    return `${array}[${this.whole(depth)} % ${array}.length]`;
+    const whole = this.whole(depth);
+    // `array` may name another row once a counter has moved, so then its length is read first.
+    return `${array}[${whole.includes('++') ? `(${array}.length - 1) & ${whole}` : `${whole} % ${array}.length`}]`;
   }
 
   /** An array that may be changed. */
