@@ -6,6 +6,7 @@ import { lmmByHand } from '../test/operators/lmm.js';
 import { bestTimes, loadCase, printTable } from './measure.js';
 
 const PATHS = 400;
+const ROUNDS = 15;
 
 export async function run(): Promise<void> {
   const { model } = await loadCase('lmm');
@@ -30,7 +31,10 @@ export async function run(): Promise<void> {
   for (const [name, work] of works) {
     if (!(Math.abs((await work()) / plainPrice() - 1) < 1e-9)) throw new Error(`${name} gives another price`);
   }
-  const times = await bestTimes(works.map(([, work]) => work));
+  const times = await bestTimes(
+    works.map(([, work]) => work),
+    ROUNDS,
+  );
   printTable(
     `The tape on the LIBOR book (${PATHS} paths, one thread)`,
     ['', 'µs per path', '× plain price'],

@@ -3,8 +3,8 @@ import type { Ops } from '../ops.js';
 import { opsFrom, plain, primitives, type Primitive, type PrimitiveInfo } from '../primitives.js';
 import { deeper, layerOf, type Active, type Real, type Watcher } from './active.js';
 
-export const numbers = plain as unknown as Ops<number>;
-export type Binary = (a: number, b: number) => number;
+const numbers = plain as unknown as Ops<number>;
+type Binary = (a: number, b: number) => number;
 
 /** The plain value. Each layer's watcher is told, since what is decided by it may jump. */
 export function read(x: Real, reader?: Parameters<Watcher>[1]): number {

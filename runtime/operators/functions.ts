@@ -4,18 +4,18 @@ import type { BinaryName, ComparisonName, UnaryName } from '../ops.js';
 import { plain, primitives } from '../primitives.js';
 import { deeper, layerOf, type Real } from './active.js';
 import { apply, peek, read } from './arithmetic.js';
-import { minus, operate, over, plus, times } from './quick.js';
+import { quickened } from './quick.js';
 
 function unary(op: UnaryName): (x: Real) => Real {
   const info = primitives[op];
-  return (x) => operate(info, x);
+  return quickened(op, (x) => apply(info, x, 0));
 }
 
 type Binary = (a: Real, b: Real) => Real;
 
 function binary(op: BinaryName): Binary {
   const info = primitives[op];
-  return (a, b) => apply(info, a, b);
+  return quickened(op, (a, b) => apply(info, a, b));
 }
 
 /** From left to right, as JavaScript's operators go. */
@@ -27,7 +27,7 @@ function fold(combine: Binary, identity: number, ...operands: Real[]): Real {
 
 function folded(op: BinaryName, identity: number): (...operands: Real[]) => Real {
   const combine = binary(op);
-  return (...operands) => fold(combine, identity, ...operands);
+  return quickened(op, (...operands) => fold(combine, identity, ...operands));
 }
 
 function step(op: UnaryName): (x: Real) => number {
@@ -45,15 +45,13 @@ function comparison(op: ComparisonName, swapped = false): (a: Real, b: Real) => 
   return compare;
 }
 
-export const add = (...terms: Real[]): Real =>
-  terms.length === 2 ? plus(terms[0], terms[1]) : fold(plus, 0, ...terms);
-export const mul = (...factors: Real[]): Real =>
-  factors.length === 2 ? times(factors[0], factors[1]) : fold(times, 1, ...factors);
+export const add = folded('add', 0);
+export const mul = folded('mul', 1);
 export const min = folded('min', Infinity);
 export const max = folded('max', -Infinity);
 export const hypot = folded('hypot', 0);
-export const sub = minus;
-export const div = over;
+export const sub = binary('sub');
+export const div = binary('div');
 export const pow = binary('pow');
 
 export const neg = unary('neg');

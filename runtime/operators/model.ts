@@ -8,6 +8,7 @@ import { peek } from './arithmetic.js';
 import { callerOf, type Caller } from './caller.js';
 import { mustBeReal } from './derivatives.js';
 import { Duals } from './dual.js';
+import { EVALUATOR } from './evaluator.js';
 import { add, count, mul } from './functions.js';
 import { Nodes } from './nodes.js';
 import { Recording } from './recording.js';
@@ -98,9 +99,6 @@ export class Evaluation {
   }
 }
 
-/** Registered, so that a model runs on the copy of this layer that it was written with. */
-const KEY = Symbol.for('pathwise.operatorModel');
-
 /** Makes pricing code that is written on this layer into a model for `greeks` and `price`. */
 export function operatorModel<P>(
   payoff: (params: P, rng: RealRandom) => Real,
@@ -109,13 +107,6 @@ export function operatorModel<P>(
   const model = (params: Plain<P>, rng: Random): number => payoff(params as P, rng as RealRandom) as number;
   return Object.defineProperties(model, {
     name: { value: payoff.name },
-    [KEY]: { value: (params: unknown) => new Evaluation(payoff, params) },
+    [EVALUATOR]: { value: (params: unknown) => new Evaluation(payoff, params) },
   });
-}
-
-export type Evaluator = (params: unknown) => Evaluation;
-
-/** Nothing, unless the model comes from `operatorModel`. */
-export function evaluatorOf(model: unknown): Evaluator | undefined {
-  return typeof model === 'function' ? Reflect.get(model, KEY) : undefined;
 }

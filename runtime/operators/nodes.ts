@@ -61,8 +61,11 @@ export class Nodes {
       if (adjoint === 0) continue;
       const byLeft = partials[2 * node];
       const byRight = partials[2 * node + 1];
-      if (byLeft !== 0) adjoints[parents[2 * node]] += adjoint * byLeft;
-      if (byRight !== 0) adjoints[parents[2 * node + 1]] += adjoint * byRight;
+      // Both are read before either store, which a later load may have to wait for.
+      const left = parents[2 * node];
+      const right = parents[2 * node + 1];
+      if (byLeft !== 0) adjoints[left] += adjoint * byLeft;
+      if (byRight !== 0) adjoints[right] += adjoint * byRight;
     }
   }
 }

@@ -4,8 +4,10 @@ import type { Support } from '../backends/js/support.js';
 import { blocksOf, isName, walk } from '../ir.js';
 import type { Atom, Block, Name, Program, Statement, StatementOf } from '../ir.js';
 import type { Columns } from '../model.js';
-import { opsFrom, plain, primitives, type Primitive } from '../primitives.js';
+import type { Ops } from '../ops.js';
+import { plain, primitives } from '../primitives.js';
 import type { Nodes } from './nodes.js';
+import { applied, literal, source, unguardedSource } from './source.js';
 import { chain, type Tangents } from './tangents.js';
 
 /** `marks` has a mark for each entry of each active column. The mark of a constant is 0. */
@@ -41,20 +43,6 @@ const TAPE: Mode = {
          const ${mark} = top++;`,
   end: 'nodes.top = top;',
 };
-
-const INFIX: Partial<Record<Primitive, string>> = { add: '+', sub: '-', mul: '*', div: '/', lt: '<', le: '<=' };
-
-const literal = (x: string | number | boolean): string =>
-  typeof x === 'string' ? x : Object.is(x, -0) ? '(-0)' : Number(x) < 0 ? `(${x})` : String(x);
-
-/** The arithmetic of source text, through which the table's rules print themselves. */
-const source = opsFrom<string>((op) => (...args: (string | number)[]) => {
-  const [a, b] = args.map(literal);
-  if (op === 'scale' && (a === '1' || b === '1')) return a === '1' ? b : a;
-  // Only a product of zero or NaN needs the call, which spares the engine's budget for inlining.
-  if (op === 'scale') return `(${a} * ${b} || scale(${a}, ${b}))`;
-  return INFIX[op] ? `(${a} ${INFIX[op]} ${b})` : `${op}(${args.map(literal)})`;
-});
 
 /** A longer expression is cut, as each operation in it costs a product for each of its operands. */
 const MOST_MERGED = 8;
@@ -93,6 +81,8 @@ class Printer {
   constructor(
     private readonly active: ReadonlySet<Name>,
     private readonly mode: Mode,
+    /** What the partial derivatives are printed with. */
+    private readonly arithmetic: Ops<string>,
     /** The values that need no mark. */
     private readonly mergeable: ReadonlySet<Name> = new Set(),
   ) {}
@@ -114,16 +104,17 @@ class Printer {
 
   private operation({ op, to, args }: StatementOf<'op'>): string {
     const [y, a, b, c] = [to, ...args].map((atom) => this.value(atom));
-    const line = `const ${y} = ${(source[op] as (...args: string[]) => string)(...[a, b, c].slice(0, args.length))};`;
+    const line = `const ${y} = ${applied(op, [a, b, c])};`;
     if (!this.active.has(to)) return line;
+    const { arithmetic } = this;
     const terms = new Map<string, string>();
     const lines = [line];
     primitives[op].rules!.forEach((rule, i) => {
       if (!rule || this.mark(args[i]) === '0') return;
-      const partial = this.named(rule(source, '1', y, a, b, c), lines);
+      const partial = this.named(rule(arithmetic, '1', y, a, b, c), lines);
       for (const [mark, inner] of this.merged.get(args[i]) ?? [[this.mark(args[i]), '1']]) {
-        const term = source.scale(inner, partial);
-        terms.set(mark, this.named(terms.has(mark) ? source.add(terms.get(mark)!, term) : term, lines));
+        const term = arithmetic.scale(inner, partial);
+        terms.set(mark, this.named(terms.has(mark) ? arithmetic.add(terms.get(mark)!, term) : term, lines));
       }
     });
     if (this.mergeable.has(to)) this.merged.set(to, terms);
@@ -200,8 +191,8 @@ class Printer {
 
 /** Draws must be standard, and decisions to exercise lowered. `active` names whatever carries a derivative. */
 export const onDuals = (program: Program, active: ReadonlySet<Name>): DualRun =>
-  new Printer(active, DUAL).compile(program) as DualRun;
+  new Printer(active, DUAL, source).compile(program) as DualRun;
 
-/** As `onDuals`. */
-export const onTape = (program: Program, active: ReadonlySet<Name>): TapeRun =>
-  new Printer(active, TAPE, usedOnce(program)).compile(program) as TapeRun;
+/** As `onDuals`. Unless it is `guarded`, a derivative can be NaN where it should be finite. */
+export const onTape = (program: Program, active: ReadonlySet<Name>, guarded: boolean): TapeRun =>
+  new Printer(active, TAPE, guarded ? source : unguardedSource, usedOnce(program)).compile(program) as TapeRun;

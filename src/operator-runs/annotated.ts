@@ -104,21 +104,34 @@ export function addDualPieces(task: Task): void {
 
 export function addTapePieces(task: Task): void {
   const { subject, inputs } = task;
-  const [run, support, nodes] = [printedOn(task, 'tape', onTape), supportWith({}), new Nodes()];
+  const [support, nodes] = [supportWith({}), new Nodes()];
   const leaves = inputs.map(() => nodes.leaf());
   const marks = marksFor(task, 0, leaves);
   const start = nodes.top;
+  const sweeping = (guarded: boolean): PathRun => {
+    const run = printedOn(task, `tape ${guarded}`, (program, active) => onTape(program, active, guarded));
+    return (draws, row, path) => {
+      nodes.top = start;
+      let result;
+      while (!(result = run(subject.columns, marks, support, draws(), nodes))) {
+        if (nodes.isAtLimit) throw new RunError(TOO_BIG, subject.site, path);
+        nodes.grow();
+      }
+      const { adjoints, top } = nodes;
+      adjoints.fill(0, CONSTANT, top)[result[1]] = 1;
+      nodes.sweep(start, top);
+      row[0] = result[0];
+      for (let i = 0; i < leaves.length; i++) row[1 + i] = adjoints[leaves[i]];
+    };
+  };
+  // Guards change nothing but NaN, so they are paid for only once a path has needed them.
+  const unguarded = sweeping(false);
+  let guarded: PathRun | undefined;
   addPieces(task, (draws, row, path) => {
-    nodes.top = start;
-    let result;
-    while (!(result = run(subject.columns, marks, support, draws(), nodes))) {
-      if (nodes.isAtLimit) throw new RunError(TOO_BIG, subject.site, path);
-      nodes.grow();
+    if (!guarded) {
+      unguarded(draws, row, path);
+      if (!row.includes(NaN)) return;
     }
-    const { adjoints, top } = nodes;
-    adjoints.fill(0, CONSTANT, top)[result[1]] = 1;
-    nodes.sweep(start, top);
-    row[0] = result[0];
-    for (let i = 0; i < leaves.length; i++) row[1 + i] = adjoints[leaves[i]];
+    (guarded ??= sweeping(true))(draws, row, path);
   });
 }

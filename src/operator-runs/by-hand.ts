@@ -1,7 +1,8 @@
 // `price` and `greeks` for a model that is written by hand on the operator layer.
 import { InputError, RunError } from '../../runtime/errors.js';
 import { formatPath, showValue } from '../../runtime/names.js';
-import type { Evaluation, Evaluator } from '../../runtime/operators/model.js';
+import type { Evaluator } from '../../runtime/operators/evaluator.js';
+import type { Evaluation } from '../../runtime/operators/model.js';
 import { selectInputs, shapeLike, type Input } from '../../runtime/params.js';
 import { checkOptions } from '../checks.js';
 import { checkCombinations, DEFAULT_PATHS, DEFAULT_SEED, OPTION_CHECKS, type GreeksOptions } from '../options.js';

@@ -1,7 +1,7 @@
 // `price` and `greeks` as the package exports them: for annotated models, and for those written on the operator layer.
 import { InputError } from '../../runtime/errors.js';
 import type { Model } from '../../runtime/model.js';
-import { evaluatorOf } from '../../runtime/operators/model.js';
+import { evaluatorOf } from '../../runtime/operators/evaluator.js';
 import { checkOptions } from '../checks.js';
 import * as annotated from '../greeks.js';
 import { OPTION_CHECKS, type GreeksOptions, type PriceOptions } from '../options.js';

@@ -1,5 +1,6 @@
 import * as m from 'pathwise/operators';
 import { describe, expect, it } from 'vitest';
+import { runNode } from '../support/command.js';
 
 const { add, sub, mul, div, exp, sin, pow, gradient, jacobian, hessian, directional, Tape } = m;
 const METHODS = ['tape', 'dual'];
@@ -115,6 +116,13 @@ describe.each(METHODS)('by %s', (method) => {
     for (const f of [(x) => mul(x, junk), (x) => sub(junk, x), () => add(1, junk), () => sin(junk)])
       expect(() => gradient(f, 1, { method })).toThrow(/expected a number/);
   });
+});
+
+it('works where code may not be made from text', async () => {
+  const script = `import { exp, gradient, mul } from 'pathwise/operators';
+    console.log(gradient((x) => mul(3, x, exp(x)), 1).gradient);`;
+  const { stdout } = await runNode(['--disallow-code-generation-from-strings', '--input-type=module', '-e', script]);
+  expect(Number(stdout)).toEqual(near(6 * Math.E));
 });
 
 it('carries several directions in one pass', () => {
