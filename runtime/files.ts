@@ -70,6 +70,15 @@ export function writeWhole(file: string, contents: string | Uint8Array): void {
   }
 }
 
+/** A cache that cannot be written, as on a full disk, costs only time. */
+export function keepIfPossible(entry: string, contents: string | Uint8Array): void {
+  try {
+    writeWhole(entry, contents);
+  } catch {
+    // The next run makes it again.
+  }
+}
+
 /** The folder of this package, from its source or from its build. */
 export function packageFolder(): string {
   const { fs, path } = node();

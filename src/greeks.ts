@@ -3,6 +3,7 @@ import type { Model } from '../runtime/model.js';
 import { withExerciseRule } from './exercise/rule.js';
 import type { GreeksOptions, PriceOptions } from './options.js';
 import type { Estimate, GreeksResult, Jump, PriceResult } from './result.js';
+import { rehearseIfOpenEnded } from './run/endless.js';
 import { addQuantities, nameOf, shaped, wantedBy, type Wanted } from './run/quantities.js';
 import { Session } from './run/session.js';
 import { Estimator, Simulator } from './run/simulate.js';
@@ -23,6 +24,7 @@ async function estimate<P, Picked>(
   const controls = new Controls(options, params);
   const { subject, extras } = await withExerciseRule(session);
   const { sampling, warnings } = await samplingFor(subject, options, session.seed);
+  await rehearseIfOpenEnded(subject, sampling, options);
   const estimator = new Estimator();
   setWorth(sampling, tolerance !== undefined);
   const quantities = await addQuantities(estimator, subject, sampling, options, wanted);

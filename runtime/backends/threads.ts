@@ -1,5 +1,6 @@
 // A pool of worker threads, in Node and in browsers. Workers are made from text, so no bundler has a file to lose.
 import { RunError } from '../errors.js';
+import { Pacer } from '../pacer.js';
 import { MEMORY_LIMIT, type Chunk, type Code, type Outcome, type Work } from './contract.js';
 import { createExecutor, type Executor } from './executor.js';
 import { createSupport } from './js/support.js';
@@ -112,18 +113,14 @@ export async function leaseWorkers(count: number): Promise<Lease> {
 }
 
 let own: Executor | undefined;
-const LONGEST_BLOCKING_MS = 15;
 
 /** Runs tasks on the calling thread, and lets timers and signals through between them. */
 export function leaseThisThread(): Lease {
   let released = false;
-  let lastPause = performance.now();
+  const pacer = new Pacer();
   let previous: Promise<Outcome[]> = Promise.resolve([]);
   const runInTurn = async (task: Parameters<Thread['run']>): Promise<Outcome[]> => {
-    if (performance.now() - lastPause > LONGEST_BLOCKING_MS) {
-      await new Promise((resume) => (globalThis.setImmediate ?? setTimeout)(resume));
-      lastPause = performance.now();
-    }
+    await pacer.pace();
     return released ? [] : (own ??= createExecutor(createSupport, MEMORY_LIMIT)).run(...task);
   };
   return {

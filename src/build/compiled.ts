@@ -3,7 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../../runtime/errors.js';
-import { buildDigest, cacheFolder, digest, writeWhole } from '../../runtime/files.js';
+import { buildDigest, cacheFolder, digest, keepIfPossible } from '../../runtime/files.js';
 import { fromJson, toJson } from '../../runtime/serialise.js';
 import type { CompiledModel } from '../../transform/frontend/compile.js';
 
@@ -65,6 +65,6 @@ export async function compiledModels(path: string, only?: string): Promise<Compi
     aliases: importAliases(path),
   };
   const unchanged = dependencies.every((file) => statSync(file).mtimeMs < started + 1);
-  if (entry && unchanged) writeWhole(entry, toJson(compiled));
+  if (entry && unchanged) keepIfPossible(entry, toJson(compiled));
   return compiled;
 }

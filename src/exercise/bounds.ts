@@ -97,7 +97,7 @@ export async function bounds<P>(
   const { outerPaths, miniPaths, ...rest } = options;
   if (!rest.normals && rest.tolerance === undefined) rest.paths ??= DEFAULT_BOUNDS_PATHS;
   const session = new Session(model, params, rest);
-  const subject = session.subject();
+  const subject = await session.subject();
   if (callsOf(subject.program).length === 0)
     throw new InputError(
       `bounds is for a model that calls holder.exercises, and ${session.ir.name} does not; use price`,

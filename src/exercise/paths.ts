@@ -54,7 +54,7 @@ async function eachRow(
     });
   } catch (error) {
     if (!(error instanceof JobFault)) throw error;
-    throw job.explain(error.chunk, error.fault);
+    throw await job.explain(error.chunk, error.fault, options.signal);
   }
 }
 

@@ -93,7 +93,7 @@ async function checked<P>(
 /** The subject has no `exercise` statement left. */
 export async function withExerciseRule<P>(session: Session<P>): Promise<{ subject: Subject; extras: ExerciseExtras }> {
   const { exercise, second } = session.options;
-  const subject = session.subject();
+  const subject = await session.subject();
   if (callsOf(subject.program).length === 0) {
     if (!exercise) return { subject, extras: {} };
     throw new InputError(

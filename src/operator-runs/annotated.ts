@@ -11,6 +11,8 @@ import { onDuals, onTape } from '../../runtime/operators/print.js';
 import { passesOver, type Tangents } from '../../runtime/operators/tangents.js';
 import { activeNames } from '../../transform/analysis/activity.js';
 import type { Task } from '../estimators/methods.js';
+import { MOST_BLOCKING } from '../run/abortable.js';
+import { rehearse } from '../run/endless.js';
 import type { Engine } from '../run/engine.js';
 import { Job } from '../run/job.js';
 import { columnsOf } from '../run/subject.js';
@@ -30,6 +32,9 @@ class HostJob extends Job {
       this.width,
       (draws, row, path) => tracing(subject.program.sites, () => runPath(draws, row, path), path, subject.site),
       (path) => explainNonFinite({ ...subject, active: columnsOf(inputs) }, sampling.normalsOf(path), path),
+      subject.prepared.pathCost < MOST_BLOCKING
+        ? undefined
+        : (normal, path) => rehearse(subject, normal, path, options.signal),
     );
   }
 
@@ -56,7 +61,7 @@ class HostJob extends Job {
     return outcomes;
   }
 
-  override explain(): RunError {
+  override async explain(): Promise<RunError> {
     return this.failure!.error;
   }
 }

@@ -1,17 +1,16 @@
 // Runs paths one by one on the calling thread, and sums them by batch.
 import { RunError } from '../../runtime/errors.js';
+import { Pacer } from '../../runtime/pacer.js';
 import type { PriceOptions } from '../options.js';
 import { pathsIn, type Sampling } from '../run/sampling.js';
 
 /** Puts a path's payoff in `row`, and then its derivatives. Each call of `draws` starts the path's normals afresh. */
 export type PathRun = (draws: () => () => number, row: Float64Array, path: number) => void;
 
-const LONGEST_BLOCKING_MS = 15;
-
 export class Host {
   hasDrawn = false;
   private readonly row: Float64Array;
-  private pausedAt = performance.now();
+  private readonly pacer = new Pacer();
 
   constructor(
     private readonly sampling: Sampling,
@@ -20,6 +19,8 @@ export class Host {
     private readonly runPath: PathRun,
     /** Why a row is not finite. */
     private readonly explain: (path: number, row: Float64Array) => RunError,
+    /** Shows that a path ends, before it runs where nothing can stop it. */
+    private readonly rehearse?: (normal: () => number, path: number) => Promise<void>,
   ) {
     this.row = new Float64Array(width);
   }
@@ -36,16 +37,6 @@ export class Host {
     };
   }
 
-  private get isPauseDue(): boolean {
-    return performance.now() - this.pausedAt > LONGEST_BLOCKING_MS;
-  }
-
-  /** Lets timers and signals through. */
-  private async pause(): Promise<void> {
-    await new Promise((resume) => (globalThis.setImmediate ?? setTimeout)(resume));
-    this.pausedAt = performance.now();
-  }
-
   private run(path: number, runPath: PathRun): void {
     this.options.signal?.throwIfAborted();
     runPath(() => this.normalsOf(path), this.row, path);
@@ -53,7 +44,7 @@ export class Host {
 
   /** Runs a path only to see what it does. */
   async visit(path: number, runPath: PathRun): Promise<void> {
-    if (this.isPauseDue) await this.pause();
+    await this.pacer.pace();
     this.run(path, runPath);
   }
 
@@ -62,7 +53,8 @@ export class Host {
     const { row, sampling } = this;
     const first = batch * sampling.layout.size;
     for (let path = first, end = first + pathsIn(sampling.layout, batch); path < end; path++) {
-      if (this.isPauseDue) await this.pause();
+      if (this.pacer.isDue) await this.pacer.pace();
+      if (this.rehearse) await this.rehearse(this.normalsOf(path), path);
       this.run(path, this.runPath);
       const weight = sampling.weightOf?.(path) ?? 1;
       let zero = 0;

@@ -9,6 +9,7 @@ import type { Kernel } from '../../transform/kernel/kernel.js';
 import { forJavaScript, forVectors } from '../../transform/kernel/lower.js';
 import type { PriceOptions } from '../options.js';
 import type { Run } from '../result.js';
+import { MOST_BLOCKING } from './abortable.js';
 import type { Job } from './job.js';
 import { wasmFor } from './wasm-cache.js';
 
@@ -41,8 +42,6 @@ const COMPILERS: Record<string, (kernel: Kernel) => Promise<Code>> = {
 
 /** A run of fewer operations is over before a worker would have started. */
 const WORTH_THREADS = 3e7;
-/** The calling thread takes no chunk that could keep it from an abort signal for long. */
-const MOST_BLOCKING = 3e8;
 
 let compiled = 0;
 

@@ -1,14 +1,15 @@
 // A kernel with its data, and what to say when it fails.
 import { BATCHES, type Chunk, type Outcome, type Work } from '../../runtime/backends/contract.js';
-import { supportWith, TOO_BIG, tracing } from '../../runtime/backends/js/evaluate.js';
+import { TOO_BIG, tracing } from '../../runtime/backends/js/evaluate.js';
 import { RunError } from '../../runtime/errors.js';
 import type { Name } from '../../runtime/ir.js';
 import type { Columns } from '../../runtime/model.js';
 import { explainNonFinite } from '../../runtime/non-finite.js';
 import { kernelFor, PAYOFF, type Kernel, type KernelSpec } from '../../transform/kernel/kernel.js';
+import { runAbortably } from './abortable.js';
 import type { Engine } from './engine.js';
 import { batchesIn, pathsIn, type Sampling } from './sampling.js';
-import { printed, type Subject } from './subject.js';
+import type { Subject } from './subject.js';
 
 export type Fault = Extract<Outcome, { fault: string }>;
 
@@ -87,7 +88,7 @@ export class Job {
   }
 
   /** Runs the paths again, one by one, to name the first that fails and the line where it does. */
-  explain(chunk: number, { fault, batch: firstBatch }: Fault): RunError {
+  async explain(chunk: number, { fault, batch: firstBatch }: Fault, signal?: AbortSignal): Promise<RunError> {
     const { subject, sampling, work } = this;
     if (fault === 'memory') return new RunError(TOO_BIG, subject.site, (chunk * BATCHES + firstBatch) * work.size);
     const { program } = this.kernel(true);
@@ -96,8 +97,8 @@ export class Job {
     for (let batch = firstBatch; batch < BATCHES; batch++) {
       for (let from = 0; from < pathsIn(sampling.layout, chunk * BATCHES + batch); from++) {
         const path = (chunk * BATCHES + batch) * work.size + from;
-        const support = supportWith({ chunk, batch, from, to: from + 1 });
-        tracing(program.sites, () => printed(program)(buffers, support), path, subject.site);
+        const place = { chunk, batch, from, to: from + 1 };
+        await runAbortably(program, buffers, place, signal, (run) => tracing(program.sites, run, path, subject.site));
         if (outputs.every(([, sums]) => sums.every(Number.isFinite))) continue;
         return explainNonFinite({ ...subject, active: this.spec.columns ?? [] }, sampling.normalsOf(path), path);
       }

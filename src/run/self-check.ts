@@ -25,11 +25,10 @@ export function checkAgainstSource<P>(
   const { leastPaths, mostMs } = checked.has(model) ? BUDGETS.later : BUDGETS.first;
   checked.add(model);
   const started = performance.now();
-  for (
-    let path = 0;
-    path < Math.min(sampling.layout.paths, MOST_PATHS) && (path < leastPaths || performance.now() - started < mostMs);
-    path++
-  ) {
+  // A path that pays nothing shows little, so it does not count.
+  let paying = 0;
+  for (let path = 0; path < Math.min(sampling.layout.paths, MOST_PATHS); path++) {
+    if (paying >= leastPaths && performance.now() - started >= mostMs) return;
     const rng = (): ReturnType<typeof randomFrom> => randomFrom(sampling.normalsOf(path));
     let compiled: number;
     try {
@@ -38,6 +37,7 @@ export function checkAgainstSource<P>(
       // Never exercising can take a path where the run did not go.
       continue;
     }
+    if (compiled !== 0) paying++;
     const own = model(params, rng(), { exercises });
     const allowed = TOLERANCE.absolute + TOLERANCE.relative * Math.abs(compiled);
     if (Object.is(own, compiled) || Math.abs(own - compiled) <= allowed) continue;

@@ -89,13 +89,14 @@ export class Session<P> {
     return normals ? givenSampling(paths, normals) : randomSampling(layoutFor(paths), this.seed);
   }
 
-  subject(): Subject {
+  subject(): Promise<Subject> {
     const { ir } = this;
-    return new Subject(
+    return Subject.abortably(
       memo(ir, 'standard', () => standardDraws(ir.program)),
       this.flat.columns,
       realColumns(ir.schema),
       ir.site,
+      this.options.signal,
     );
   }
 

@@ -129,7 +129,7 @@ export class Simulator implements Simulation {
         const { job, chunk, fault } = error;
         // The quick adjoint lets an unused NaN through, and tapes a long loop whole. The guarded one does neither.
         const mayBeHarmless = !this.guarded && fault.fault !== 'check' && (job.spec.pathwise || job.spec.jumps);
-        if (!mayBeHarmless) throw job.explain(chunk, fault);
+        if (!mayBeHarmless) throw await job.explain(chunk, fault, options.signal);
       }
     }
   }

@@ -7,6 +7,7 @@ import type { Columns } from '../../runtime/model.js';
 import type { Input } from '../../runtime/params.js';
 import { activeNames } from '../../transform/analysis/activity.js';
 import { prepare, type Prepared } from '../../transform/kernel/prepare.js';
+import { MOST_BLOCKING, runAbortably } from './abortable.js';
 
 export const printed = (program: Program): Printed => memo(program, 'printed', () => evaluate(program));
 
@@ -14,6 +15,18 @@ export const columnsOf = (inputs: readonly Input[]): Name[] => [...new Set(input
 
 const withRole = ({ buffers }: Program, role: string): Name[] =>
   Object.keys(buffers).filter((name) => buffers[name] === role);
+
+const outputsOf = (setup: Program): Buffers => Object.fromEntries(withRole(setup, 'output').map((name) => [name, []]));
+
+/** The setup takes no draw, so only the params can make it fail. */
+function tracingSetup<T>({ sites }: Program, site: Site, run: () => T): T {
+  try {
+    return tracing(sites, run, undefined, site);
+  } catch (error) {
+    if (error instanceof RunError) error.blamesParams = true;
+    throw error;
+  }
+}
 
 export class Subject {
   readonly prepared: Prepared;
@@ -28,19 +41,31 @@ export class Subject {
     readonly columns: Columns,
     readonly reals: readonly Name[],
     readonly site: Site,
+    made?: Buffers,
   ) {
     this.prepared = prepare(program, columns, reals);
     const { setup, path } = this.prepared;
-    this.made = Object.fromEntries(withRole(setup, 'output').map((name) => [name, []]));
-    try {
-      tracing(setup.sites, () => printed(setup)({ ...columns, ...this.made }, supportWith({})), undefined, site);
-    } catch (error) {
-      if (error instanceof RunError) error.blamesParams = true;
-      throw error;
-    }
+    this.made = made ?? outputsOf(setup);
+    if (!made) tracingSetup(setup, site, () => printed(setup)({ ...columns, ...this.made }, supportWith({})));
     this.pathInputs = Object.fromEntries(
       withRole(path, 'input').map((name) => [name, columns[name] ?? Float64Array.from(this.made[name] ?? [])]),
     );
+  }
+
+  /** As the constructor, but a setup that may be long can be stopped. */
+  static async abortably(
+    program: Program,
+    columns: Columns,
+    reals: readonly Name[],
+    site: Site,
+    signal?: AbortSignal,
+  ): Promise<Subject> {
+    const prepared = signal && prepare(program, columns, reals);
+    if (!prepared || prepared.setupCost < MOST_BLOCKING) return new Subject(program, columns, reals, site);
+    const { setup } = prepared;
+    const made = outputsOf(setup);
+    await runAbortably(setup, { ...columns, ...made }, {}, signal, (run) => tracingSetup(setup, site, run));
+    return new Subject(program, columns, reals, site, made);
   }
 
   withColumns(changed: Columns): Subject {

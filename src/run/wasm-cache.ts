@@ -1,7 +1,7 @@
 // Kernels as WebAssembly. The command keeps them on disk, as making them is half of a short run.
 import type { Code } from '../../runtime/backends/contract.js';
 import { assembleWasm, type Assembled } from '../../runtime/backends/wasm/compile.js';
-import { buildDigest, cacheFolder, digest, writeWhole } from '../../runtime/files.js';
+import { buildDigest, cacheFolder, digest, keepIfPossible } from '../../runtime/files.js';
 import { toJson } from '../../runtime/serialise.js';
 import type { Kernel } from '../../transform/kernel/kernel.js';
 import { forVectors } from '../../transform/kernel/lower.js';
@@ -27,10 +27,6 @@ export async function wasmFor(kernel: Kernel): Promise<Code> {
     // It is missing or damaged.
   }
   const assembled = assembleWasm(forVectors(kernel));
-  try {
-    writeWhole(entry, serialize(assembled));
-  } catch {
-    // A full disk costs only time.
-  }
+  keepIfPossible(entry, serialize(assembled));
   return loaded(assembled);
 }

@@ -53,7 +53,7 @@ async function truthsOf(session: Session<unknown>, wanted: Wanted | undefined): 
   const { options } = session;
   const { positions } = await addQuantities(
     estimator,
-    session.subject(),
+    await session.subject(),
     sampling,
     options,
     sharedWith(session, wanted),
@@ -103,7 +103,7 @@ export class Controls {
     for (const { model: session, mean } of this.sessions) {
       const truthOf = await truthsOf(mean, wanted);
       const inner = new Estimator();
-      const own = await addQuantities(inner, session.subject(), sampling, options, sharedWith(session, wanted));
+      const own = await addQuantities(inner, await session.subject(), sampling, options, sharedWith(session, wanted));
       const start = estimator.include(inner);
       const units = unitsOf(session, own.wanted);
       own.positions.forEach((position, name) => {

@@ -2,6 +2,7 @@
 // finite differences of the unchanged function.
 import { RunError } from '../../runtime/errors.js';
 import { contains } from '../../runtime/ir.js';
+import { Pacer } from '../../runtime/pacer.js';
 import { formatNumber } from '../output/digits.js';
 import { leafAt, type Audit, type NamedInput } from './audit.js';
 import type { Verification, VerifyFailure } from './result.js';
@@ -14,7 +15,8 @@ const DERIVATIVES = 4096;
 const FEWEST_PER_INPUT = 4;
 /** Rounding, as a share of a result and as a share of the terms that cancelled on the way to it. */
 const [ROUNDING, CANCELLING] = [1e-9, 1e-12];
-const BREATH_MS = 50;
+/** A path that runs into a limit is slow to fail, and a thousand of them would take many minutes. */
+const MOST_MS_ON_REFUSALS = 1000;
 
 /** A path that the generated code has run. */
 interface Run {
@@ -28,17 +30,6 @@ const show = (x: number): string => formatNumber(x, 12);
 const meanSize = (xs: number[]): number => xs.reduce((sum, x) => sum + Math.abs(x) / xs.length, 0);
 const isClose = (a: number, b: number, terms: number): boolean =>
   Math.abs(a - b) <= ROUNDING * Math.min(Math.abs(a), Math.abs(b)) + CANCELLING * terms;
-
-/** Lets an abort signal through now and then. */
-function breather({ options }: Audit): () => Promise<void> {
-  let last = performance.now();
-  return async () => {
-    if (!options.signal || performance.now() - last < BREATH_MS) return;
-    await new Promise((resume) => setTimeout(resume));
-    options.signal.throwIfAborted();
-    last = performance.now();
-  };
-}
 
 function runPath(audit: Audit, path: number): Run | RunError {
   const trial = new Trial(audit, path);
@@ -105,17 +96,21 @@ function overrideHint({ ir }: Audit): string {
 
 export async function checkPaths(audit: Audit): Promise<Verification['pathByPath']> {
   const { inputs, options } = audit;
-  const breathe = breather(audit);
+  const pacer = new Pacer();
   const paths = audit.isRandom || audit.hasHolder ? Math.min(options.paths ?? Infinity, MOST_PATHS) : 1;
   const [runs, refusals]: [Run[], RunError[]] = [[], []];
-  for (let path = 0; path < paths; path++) {
+  for (let path = 0, wasted = 0; path < paths && wasted < MOST_MS_ON_REFUSALS; path++) {
+    const started = performance.now();
     const run = runPath(audit, path);
-    if (run instanceof RunError) refusals.push(run);
-    else runs.push(run);
-    await breathe();
+    if (run instanceof RunError) {
+      refusals.push(run);
+      wasted += performance.now() - started;
+    } else runs.push(run);
+    await pacer.pace(options.signal);
   }
+  const tried = runs.length + refusals.length;
   if (refusals.length)
-    audit.leaveUnchecked(`${refusals.length} of ${paths} single paths cannot run: ${refusals[0].message}`);
+    audit.leaveUnchecked(`${refusals.length} of ${tried} single paths cannot run: ${refusals[0].message}`);
 
   const payoff = meanSize(runs.map(({ value }) => value));
   const magnitudeOf = ({ value, gradient }: Run): number =>
@@ -140,7 +135,7 @@ export async function checkPaths(audit: Audit): Promise<Verification['pathByPath
     for (const { run, magnitude } of chosen) {
       if (checkDerivative(audit, run, input, run.gradient[i], { typical, magnitude, smallest })) derivatives++;
       if (audit.failures.length > failures) break;
-      await breathe();
+      await pacer.pace(options.signal);
     }
   }
   return { values: sound.length, derivatives };

@@ -1,4 +1,4 @@
-import { adjoint, greeks, price, replay } from 'pathwise';
+import { adjoint, greeks, price, replay, verify } from 'pathwise';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { loadSource } from '../support/models.js';
 import { IMPORTS } from './table.js';
@@ -21,9 +21,16 @@ const FAULTS = [
 ];
 const MORE = {
   endless: 'let x = p.a; while (x > 0) x += rng.uniform(); return x;',
+  endlessOnOneDraw: 'let x = p.a; while (x > 0) x += z * z; return x;',
+  endlessSetup: 'let x = p.a; while (x > 0) x += p.a; return x * z;',
+  root: 'let x = p.a; while (Math.abs(x * x - p.a) > 1e-13) for (let i = 0; i < 50; i++) x = (x + p.a / x) / 2; return x;',
+  // Each takes hours to reach the limit.
+  nested: 'let x = p.a * z; while (x < 1e300) for (let i = 0; i < 1e5; i++) x = Math.sin(x) + p.a; return x;',
+  nestedSetup: 'let x = p.a; while (x > 0) for (let i = 0; i < 1e5; i++) x = Math.sin(x) + p.a; return x * z;',
   // Its state is too big to checkpoint.
   long: 'const xs = new Array(32768).fill(p.a); for (let i = 0; i < 2e8; i++) xs[i & 32767] *= xs[7] * z; return xs[0];',
   scaled: 'return settings.scale * p.a * z;',
+  slowDigital: 'let x = z; for (let i = 0; i < 1e5; i++) x = Math.sin(x); return z > 1 ? settings.scale * x : 0;',
 };
 
 const bodies = { ...Object.fromEntries(FAULTS.map(([body], i) => [`f${i}`, body])), ...MORE };
@@ -69,6 +76,30 @@ it.each(['js', 'wasm'])('aborts an endless loop on %s', async (backend) => {
   await expect(run).rejects.toMatchObject({ name: 'TimeoutError' });
 });
 
+describe.each(['nested', 'nestedSetup'])('the endless loop of %s', (name) => {
+  it.each(['adjoint', 'tape', 'dual'])('is aborted under method %s', async (method) => {
+    const run = greeks(models[name], params, { method, jumps: 'ignore', signal: AbortSignal.timeout(300) });
+    await expect(run).rejects.toMatchObject({ name: 'TimeoutError' });
+  });
+});
+
+it('names the line of a limit that the setup reaches while it can be aborted', async () => {
+  const run = price(models.endlessSetup, params, { signal: new AbortController().signal });
+  await expect(run).rejects.toThrow(/model.ts:\d+: .*still running after 10000000 passes/);
+});
+
+it('gives the same numbers from a setup that can be aborted', async () => {
+  const { price, greeks: slopes } = await greeks(
+    models.root,
+    { ...params, a: 9 },
+    { signal: new AbortController().signal },
+  );
+  expect([price.value, slopes.a.value]).toEqual([expect.closeTo(3, 10), expect.closeTo(1 / 6, 10)]);
+});
+
+it('does not run an endless loop to its limit on every path that verify checks', () =>
+  expect(verify(models.endlessOnOneDraw, params)).rejects.toThrow(/still running after 10000000 passes/));
+
 it('refuses a reverse sweep that is too big', async () => {
   const run = greeks(models.long, params, { normals: [0.5], paths: 1, jumps: 'ignore' });
   await expect(run).rejects.toThrow(/model.ts:\d+: .*more than 1 GiB.*method 'tangent'/);
@@ -79,6 +110,7 @@ it('notices module state that the importer changes between runs', async () => {
   await price(models.scaled, params, options);
   models.settings.scale = 2;
   await expect(price(models.scaled, params, options)).rejects.toThrow(/the function gives .* its compiled form/);
+  models.settings.scale = 1;
 });
 
 it.each([
@@ -89,3 +121,11 @@ it.each([
   [{ ...params, xs: 3 }, /'xs' must be an array/],
   [null, /the params must be a record/],
 ])('names what is wrong with %j', (given, message) => expect(greeks(models.f0, given)).rejects.toThrow(message));
+
+it('looks past paths that pay nothing for module state that has changed', async () => {
+  const options = { paths: 13, normals };
+  await price(models.slowDigital, params, options);
+  models.settings.scale = 3;
+  await expect(price(models.slowDigital, params, options)).rejects.toMatchObject({ name: 'RunError', path: 9 });
+  models.settings.scale = 1;
+});

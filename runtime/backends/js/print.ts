@@ -51,6 +51,8 @@ class Printer {
   constructor(
     private readonly program: Program,
     private readonly typed: boolean,
+    /** A line that ends each pass of a loop. */
+    private readonly afterPass = '',
   ) {
     this.inlined = inlinedValues(program);
     this.kinds = new Kinds(program);
@@ -219,6 +221,7 @@ class Printer {
           if (!s.reverse) return `for (let ${i} = ${from}; ${going}${i} < ${to}; ${i}++)`;
           return `for (let ${i} = ${typeof second === 'number' ? second - 1 : `${to} - 1`}; ${i} >= ${from}; ${i}--)`;
         });
+        if (this.afterPass) this.line(this.afterPass);
         return this.line('}');
       case 'push':
         return s.args.forEach((arg) =>
@@ -258,4 +261,9 @@ class Printer {
 /** `headings` are comments to put before top-level statements, by position. */
 export function printBody(program: Program, typed: boolean, headings: Record<number, string> = {}): string {
   return new Printer(program, typed).print(headings);
+}
+
+/** The body of a generator, which yields between passes of a loop when `support.mustYield()` says so. */
+export function printYielding(program: Program): string {
+  return new Printer(program, false, 'if (support.mustYield()) yield;').print({});
 }
