@@ -20,8 +20,16 @@ rows.forEach((row) => row.x++);
 const next = ((n) => () => n++)(0);
 const remember = ((seen: number[]) => (x: number) => seen.push(x))([]); // remember
 const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1)); // factorial
-class Curve {}
-type Params = { a: number; xs: number[]; name: string; day: Date; vols: Record<string, number> };`;
+class Counted { static made = 0; }
+class Curve { points = [1]; rate = 1; get df() { return this.rate; } add(x: number) { this.points.push(x); } }
+class Tree { left = new Tree(); } // Tree
+class Listed extends Array {} // Listed
+class Tuned { static level = 1; }
+Tuned.level = 2;
+const built = new Curve();
+built.add(2);
+const unbound = function (this: Curve) { return this.rate; }; // unbound
+type Params = { a: number; xs: number[]; name: string; day: Date; vols: Record<string, number>; curve: Curve };`;
 
 /** A body, what its message must say, and the end of the line that it must name if that is not the body's own. */
 const REFUSED = [
@@ -42,8 +50,18 @@ const REFUSED = [
   ['return native(p.a);', /'native' has no source.*write it in TypeScript/],
   ['return external(p.a);', /'external' has no source/],
   ['return factorial(p.a);', /recursion.*write it as a loop/, '// factorial'],
-  ['new Curve(); return p.a;', /classes.*use a record/],
-  ['return { x: 1, f() { return this.x; } }.f();', /'this'.*pass the record/],
+  ['new Tree(); return p.a;', /recursion/, '// Tree'],
+  ['return new Listed().length;', /extend only one that has source/, '// Listed'],
+  ['return Counted.made++;', /mutable module state/],
+  ['return Tuned.level;', /'Tuned' is changed on line/],
+  ['return built.points.length;', /'built' is changed on line/],
+  ['return unbound();', /'this' is undefined here; call the function on its object/, '// unbound'],
+  ['const c = new Curve(); c.add = () => {}; return p.a;', /a method or a getter cannot be assigned/],
+  ['return Object.values(new Curve()).length;', /no sure order/],
+  ['return new Curve()[p.name];', /must be named when compiling/],
+  ['return p.curve.df;', /cannot read a parameter of this type/],
+  ['return p.curve instanceof Tree ? 1 : 0;', /class of a record in the params is not known/],
+  ['let c; for (const x of p.xs) { class Local { f() { return x; } } c = new Local(); } return c.f();', /outlive/],
   ['return { get x() { return 1; } }.x;', /getters.*use a function/],
   ['try { return p.a; } catch { return 0; }', /'try'.*test the condition/],
   ['console.log(p.a); return p.a;', /cannot print.*replay/],
@@ -58,12 +76,8 @@ const REFUSED = [
   ['return { ...p.vols }.EUR;', /any number of keys.*Object.entries/],
   ['return [p.a, p.a];', /must return one number/],
   ['return missing;', /'missing' is not declared/],
-  ['const fs = []; for (const x of p.xs) fs.push(() => x); return fs[0]();', /outlive/],
   ['const fs = []; for (let t = 0.5; t < 2; t++) fs.push(() => t); return fs[0]();', /outlive/],
-  [
-    'const fs = []; for (const x of p.xs) { const ys = [0]; ys[0] = x; fs.push(() => ys[0]); } return fs[0]();',
-    /outlive/,
-  ],
+  ['let f = Math.sin; for (const x of p.xs) { const g = f; f = (y) => g(y) * x; } return f(1);', /outlive/],
   [
     'let list = { x: 1, next: undefined }; for (const x of p.xs) list = { x, next: list }; return list.x;',
     /its own kind/,

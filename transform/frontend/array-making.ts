@@ -17,6 +17,7 @@ import {
   readField,
   tabulate,
 } from './heap.js';
+import { mayBeInstance } from './instances.js';
 import { bare } from './syntax.js';
 import { never, nothing, number, type Compound, type Value } from './values.js';
 
@@ -71,6 +72,7 @@ export function fieldsOf(
   node: ts.Node,
   entry: (name: Value, value: Value) => Value,
 ): Compound {
+  if (mayBeInstance(record)) context.refuse(node, "an instance's fields have no sure order; name them one by one");
   const names = fieldNames(record);
   // JavaScript lists the names that look like indexes first, in order.
   const rank = (name: string): number => (/^(0|[1-9]\d*)$/.test(name) ? Number(name) : Number.MAX_SAFE_INTEGER);

@@ -5,10 +5,12 @@ import { arityOf, primitives, type Primitive } from '../../runtime/primitives.js
 import { arrayFrom, arrayOf, constructArray, fieldsOf } from './array-making.js';
 import type { Context } from './context.js';
 import { isPresent, misuse, present, toIndex, toNumber, truthy, unwrapped } from './convert.js';
-import { elementAt, lengthOf } from './heap.js';
+import { copiedNames } from './dictionaries.js';
+import { elementAt, lengthOf, readField } from './heap.js';
+import { writeMember } from './members.js';
 import { hasField, joinedText } from './operators.js';
 import { TYPED_ARRAYS } from './typed-arrays.js';
-import { boolean, known, nothing, number, type Known, type Value } from './values.js';
+import { boolean, known, nothing, number, UNDEFINED, type Known, type Value } from './values.js';
 
 export type Call = NonNullable<Known['call']>;
 
@@ -23,7 +25,10 @@ export function namespace(
 ): Value {
   const member = (wanted: string, node: ts.Node): Value =>
     members(wanted) ??
-    context.refuse(node, `${name}.${wanted} cannot be differentiated; write it with Math functions and loops`);
+    context.refuse(
+      node,
+      `${name}.${wanted} cannot be differentiated; write it with loops, literals and Math functions`,
+    );
   return known({ key: name, name, member, ...more });
 }
 
@@ -108,8 +113,25 @@ function arrayType(context: Context, name: string): Value {
   return namespace(context, name, (member) => lookUp(members, member), { construct, call: construct });
 }
 
+function assignFields(context: Context, [target = nothing, ...sources]: Value[], node: ts.Node): Value {
+  for (const source of sources) {
+    const record = unwrapped(source);
+    if (record.kind !== 'compound' || record.region.kind !== 'record') misuse(context, record, node, 'a record');
+    else {
+      const copy = (name: string): void => {
+        const field = readField(context, record, name, node);
+        const isGiven = field.kind === 'maybe' ? context.m.ne(field.presence, UNDEFINED) : true;
+        context.b.if(isGiven, () => writeMember(context, target, name, field, node));
+      };
+      context.b.if(isPresent(context, source), () => copiedNames(context, record, node).forEach(copy));
+    }
+  }
+  return target;
+}
+
 function objectMember(context: Context, name: string): Value | undefined {
   if (name === 'freeze') return callable('Object.freeze', ([value = nothing]) => value);
+  if (name === 'assign') return callable('Object.assign', (args, node) => assignFields(context, args, node));
   if (name === 'hasOwn') {
     return callable('Object.hasOwn', ([record = nothing, key = nothing], node) => hasField(context, key, record, node));
   }

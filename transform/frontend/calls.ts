@@ -10,44 +10,13 @@ import { dispatch, readMember } from './members.js';
 import { bindPattern, declare, withDefault } from './patterns.js';
 import { variable } from './slots.js';
 import { lowerReturn, lowerStatements } from './statements.js';
-import { hoistedNames, identifiersIn, type FunctionNode } from './syntax.js';
-import { known, never, nothing, number, type Value } from './values.js';
+import { hoistedNames, type FunctionNode } from './syntax.js';
+import { never, nothing, number, type Compound, type Value } from './values.js';
 
 /** A function may be inside itself this often, as a helper is that is passed a callback which calls it again. */
 const DEEPEST_REENTRY = 6;
 
-export function closure(context: Context, node: FunctionNode, scope: Scope = context.scope): Value {
-  const name = node.name?.getText() ?? 'a function';
-  if (node.asteriskToken || ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Async) {
-    return { kind: 'opaque', why: 'generators and async functions cannot be differentiated; return an array instead' };
-  }
-  let measuring = false;
-  const depth = (): number => {
-    if (measuring) return 0;
-    measuring = true;
-    const depths = [...new Set(identifiersIn(node).map(({ text }) => text))].map((text) => {
-      const binding = scope.find(text);
-      const inner = binding?.value?.kind === 'known' ? binding.value.options : [];
-      return Math.max(binding?.depth ?? 0, ...inner.map((option) => option.depth?.() ?? 0));
-    });
-    measuring = false;
-    return depths.reduce((a, b) => Math.max(a, b), 0);
-  };
-  const value: Value = known({
-    key: context.keyOf(node, 'function'),
-    name,
-    depth,
-    variadic: true,
-    call: (args, call) => {
-      const inner = new Scope(scope);
-      if (ts.isFunctionExpression(node) && node.name) inner.bindings.set(node.name.text, { value, depth: 0 });
-      return inline(context, node, new Scope(inner), args, call);
-    },
-  });
-  return value;
-}
-
-function isRecursive(context: Context, node: FunctionNode): boolean {
+function isRecursive(context: Context, node: ts.Node): boolean {
   let entries = 0;
   for (let frame: Frame | undefined = context.frame; frame; frame = frame.caller) if (frame.node === node) entries++;
   const recursive = context.facts.at('recursive', () => new Set<ts.Node>());
@@ -55,26 +24,40 @@ function isRecursive(context: Context, node: FunctionNode): boolean {
   return entries > 0 && recursive.has(node);
 }
 
-function inline(context: Context, node: FunctionNode, scope: Scope, args: Value[], call: ts.Node): Value {
+/** Lowers one call of `node`. */
+export function inFrame(context: Context, node: ts.Node, call: ts.Node, lower: (frame: Frame) => Value): Value {
   if (isRecursive(context, node)) return context.refuse(call, 'recursion cannot be differentiated; write it as a loop');
   const caller = context.frame;
-  const frame: Frame = { key: context.keyOf(call, 'call'), node, caller, targets: [] };
-  context.frame = frame;
-  const result = context.inScope(scope, () => {
+  context.frame = { key: context.keyOf(call, 'call'), node, caller, targets: [] };
+  const result = lower(context.frame);
+  context.frame = caller;
+  context.locate(call);
+  return result;
+}
+
+/** The parameters are declared in `scope`, and then `beforeBody` runs. */
+export function inline(
+  context: Context,
+  node: FunctionNode,
+  scope: Scope,
+  args: Value[],
+  call: ts.Node,
+  beforeBody?: () => void,
+): Value {
+  const lower = (frame: Frame): Value => {
     bindParameters(context, node, args, call);
+    beforeBody?.();
     const body = node.body!;
     if (!ts.isBlock(body)) return lowerExpression(context, body);
     for (const name of hoistedNames(body)) if (!scope.bindings.has(name.text)) declare(context, name, undefined);
     frame.targets.push(newTarget(context, 'return'));
-    frame.result = variable(context, node, caller.node && node.name ? node.name.getText() : 'result');
+    frame.result = variable(context, node, frame.caller?.node && node.name ? node.name.getText() : 'result');
     context.inScope(new Scope(scope), () =>
       lowerStatements(context, body.statements, () => lowerReturn(context, nothing, node)),
     );
     return frame.direct ?? frame.result.read(call);
-  });
-  context.frame = caller;
-  context.locate(call);
-  return result;
+  };
+  return inFrame(context, node, call, (frame) => context.inScope(scope, () => lower(frame)));
 }
 
 function bindParameters(context: Context, node: FunctionNode, args: Value[], call: ts.Node): void {
@@ -103,18 +86,18 @@ export function lowerArguments(context: Context, nodes: readonly ts.Expression[]
   return nodes.flatMap((node, position): Value[] => {
     if (ts.isOmittedExpression(node)) return [nothing];
     if (!ts.isSpreadElement(node)) return [lowerExpression(context, node)];
-    let array = toArray(context, lowerExpression(context, node.expression), node);
+    const array = toArray(context, lowerExpression(context, node.expression), node);
     if (!array) return [never];
-    const source = array;
-    if (!source.region.find().inMemory) {
-      return Array.from({ length: lengthOf(context, source) as number }, (_, i) => elementAt(context, source, i, node));
-    }
     // A later argument could change the array before its elements are read.
-    const later = nodes.slice(position + 1);
-    if (source.frozen !== true && later.some(mayHaveEffects))
-      array = arrayOf(context, [{ kind: 'spread', array }], node);
-    return [{ kind: 'spread', array }];
+    const mayChange =
+      array.region.find().inMemory && array.frozen !== true && nodes.slice(position + 1).some(mayHaveEffects);
+    return spreadArguments(context, mayChange ? arrayOf(context, [{ kind: 'spread', array }], node) : array, node);
   });
+}
+
+export function spreadArguments(context: Context, array: Compound, node: ts.Node): Value[] {
+  if (array.region.find().inMemory) return [{ kind: 'spread', array }];
+  return Array.from({ length: lengthOf(context, array) as number }, (_, i) => elementAt(context, array, i, node));
 }
 
 function mayHaveEffects(node: ts.Node): boolean {

@@ -11,10 +11,15 @@ export interface Refusal {
   message: string;
 }
 
-/** A constant has a value and a variable a slot. Before its declaration has run it has neither. */
+/**
+ * A constant has a value and a variable a slot. Before its declaration has run it has neither.
+ * A variable that a closure carries off has both: it is kept in a record of its own, a box, which is the value.
+ */
 export interface Binding {
   value?: Value;
   slot?: Slot;
+  /** Asks for the variable to be in a box from the next pass on. */
+  box?: () => void;
   depth: number;
   /** Made while a module constant was evaluated, and so shared by all paths if a closure keeps it. */
   ofModule?: boolean;

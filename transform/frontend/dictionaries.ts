@@ -12,9 +12,11 @@ import { never, nothing, type Compound, type Value } from './values.js';
 
 export const ENTRIES = '[[entries]]';
 
+const isHidden = (name: string): boolean => /^\[\[(entries|class|#.*)\]\]$/.test(name);
+
 /** The names of a record's own fields. */
 export const fieldNames = (record: Compound): string[] =>
-  [...record.region.find().fields.keys()].filter((name) => name !== ENTRIES);
+  [...record.region.find().fields.keys()].filter((name) => !isHidden(name));
 
 /** As `fieldNames`, for a copy, which needs them all now. */
 export function copiedNames(context: Context, record: Compound, node: ts.Node): string[] {

@@ -2,26 +2,24 @@
 import { ts } from 'ts-morph';
 import type { Atom } from '../../runtime/ir.js';
 import { arrayOf } from './array-making.js';
-import { callValue, closure, lowerArguments } from './calls.js';
+import { callValue, lowerArguments } from './calls.js';
+import { classValue, superValue } from './classes.js';
 import type { Context } from './context.js';
 import { isPresent, misuse, present, toNumber, truthy, unwrapped } from './convert.js';
 import { copiedNames } from './dictionaries.js';
+import { calledOn, closure, lowerThis } from './functions.js';
 import { freeze, newRecord, newRegion, readField } from './heap.js';
 import { dispatch, literalKey, readMember } from './members.js';
 import { moduleValue } from './modules.js';
 import { applyBinary, applyUnary, joinedText, typeOf } from './operators.js';
 import { assignPattern, placeOf } from './patterns.js';
 import { either } from './slots.js';
-import { bare, isAssignmentOperator, isIncrement, isWrapper } from './syntax.js';
+import { bare, isAssignmentOperator, isCalled, isIncrement, isWrapper, memberName } from './syntax.js';
 import { boolean, never, nothing, NULL, number, UNDEFINED, type Value } from './values.js';
 
 const { SyntaxKind } = ts;
 
-export const NO_CLASSES = 'classes cannot be differentiated; use a record, and functions that take it';
-
 const REFUSED: Partial<Record<ts.SyntaxKind, string>> = {
-  [SyntaxKind.ThisKeyword]: "'this' cannot be differentiated; pass the record as an argument",
-  [SyntaxKind.ClassExpression]: NO_CLASSES,
   [SyntaxKind.AwaitExpression]: 'a path cannot wait; fetch the value beforehand and pass it in the params',
   [SyntaxKind.DeleteExpression]: "'delete' cannot be compiled; assign undefined to an optional field instead",
   [SyntaxKind.BigIntLiteral]: 'BigInt cannot be compiled; use numbers, with Math.imul and bit operations',
@@ -30,6 +28,8 @@ const REFUSED: Partial<Record<ts.SyntaxKind, string>> = {
 export function lowerExpression(context: Context, node: ts.Expression): Value {
   if (isWrapper(node)) return lowerExpression(context, node.expression);
   if (ts.isIdentifier(node)) return lowerIdentifier(context, node);
+  if (node.kind === SyntaxKind.ThisKeyword) return lowerThis(context, node);
+  if (node.kind === SyntaxKind.SuperKeyword) return superValue(context, node);
   if (ts.isNumericLiteral(node)) return number(Number(node.text));
   if (ts.isStringLiteralLike(node)) return context.string(node.text);
   if (node.kind === SyntaxKind.TrueKeyword) return boolean(true);
@@ -50,6 +50,7 @@ export function lowerExpression(context: Context, node: ts.Expression): Value {
   if (ts.isArrayLiteralExpression(node)) return arrayOf(context, lowerArguments(context, node.elements), node);
   if (ts.isObjectLiteralExpression(node)) return lowerRecord(context, node);
   if (ts.isArrowFunction(node) || ts.isFunctionExpression(node)) return closure(context, node);
+  if (ts.isClassExpression(node)) return classValue(context, node);
   if (ts.isTypeOfExpression(node)) return typeOf(context, lowerExpression(context, node.expression), node);
   if (ts.isVoidExpression(node)) {
     lowerEffect(context, node.expression);
@@ -101,7 +102,7 @@ export function lowerIdentifier(context: Context, node: ts.Identifier): Value {
   const binding = context.scope.find(node.text);
   if (!binding) return moduleValue(context, node);
   context.locate(node);
-  const value = binding.value ?? binding.slot?.read(node);
+  const value = binding.slot ? binding.slot.read(node) : binding.value;
   if (!value) return context.refuse(node, `'${node.text}' is used before its declaration; declare it first`);
   return freeze(context, value, context.outlivesPath(binding));
 }
@@ -175,8 +176,10 @@ function lowerChain(context: Context, node: Link, rest: (value: Value) => Value,
   const follow = (owner: Value): Value => {
     if (ts.isCallExpression(node))
       return rest(callValue(context, owner, lowerArguments(context, node.arguments), node));
-    if (ts.isPropertyAccessExpression(node)) return rest(readMember(context, owner, node.name.text, node.name));
-    return rest(readMember(context, owner, lowerExpression(context, node.argumentExpression), node, lenient));
+    const member = ts.isPropertyAccessExpression(node)
+      ? readMember(context, owner, memberName(node.name), node.name)
+      : readMember(context, owner, lowerExpression(context, node.argumentExpression), node, lenient);
+    return rest(isCalled(node) ? calledOn(member, unwrapped(owner)) : member);
   };
   const guarded = (owner: Value): Value =>
     node.questionDotToken
@@ -198,17 +201,19 @@ function lowerNew(context: Context, node: ts.NewExpression): Value {
   const callee = lowerExpression(context, node.expression);
   const args = lowerArguments(context, node.arguments ?? []);
   context.locate(node);
-  if (callee.kind !== 'known') return misuse(context, callee, node, 'an array type');
+  if (callee.kind !== 'known') return misuse(context, callee, node, 'a class');
   return dispatch(
     context,
     callee,
     node,
-    ({ construct }) => construct?.(args, node) ?? context.refuse(node, NO_CLASSES),
+    ({ construct }) =>
+      construct?.(args, node) ??
+      context.refuse(node, "'new' needs a class; write one, or a function that returns a record"),
   );
 }
 
 export function propertyName(context: Context, name: ts.PropertyName): string | undefined {
-  if (!ts.isComputedPropertyName(name)) return name.text;
+  if (!ts.isComputedPropertyName(name)) return memberName(name);
   const key = literalKey(context, lowerExpression(context, name.expression));
   if (key === undefined) context.refuse(name, "a field's name must be known when compiling; use a literal or an array");
   return key;
@@ -225,7 +230,7 @@ function lowerRecord(context: Context, node: ts.ObjectLiteralExpression): Value 
     if (ts.isPropertyAssignment(property)) fields.set(name, lowerExpression(context, property.initializer));
     else if (ts.isShorthandPropertyAssignment(property)) fields.set(name, lowerIdentifier(context, property.name));
     else if (ts.isMethodDeclaration(property)) fields.set(name, closure(context, property));
-    else context.refuse(property, 'getters and setters cannot be compiled; use a function instead');
+    else context.refuse(property, 'getters and setters are compiled only in a class; use a function instead');
   }
   context.locate(node);
   return newRecord(context, newRegion(context, node, 'record'), fields, node);

@@ -41,7 +41,7 @@ export function newRecord(context: Context, member: Region, fields: Map<string, 
   return record;
 }
 
-function fieldSlot(context: Context, record: Compound, name: string): Slot {
+export function fieldSlot(context: Context, record: Compound, name: string): Slot {
   const shape = record.region.find().field(context.facts, name);
   return new Slot(context, shape, leavesOf(context, record), fieldPath('', name));
 }
@@ -138,10 +138,10 @@ export function assignedElementAt(context: Context, array: Compound, index: Atom
   return array.region.find().holey ? present(context, element, node) : element;
 }
 
-export function checkIndex(context: Context, index: Atom, length: Atom): void {
+export function checkIndex(context: Context, index: Atom, length: Atom, message = OUT_OF_BOUNDS): void {
   context.counts.push([index]);
   if (context.ends.get(index) === length) return;
-  context.b.check(context.m.inBounds(index, length), OUT_OF_BOUNDS, [index, length]);
+  context.b.check(context.m.inBounds(index, length), message, [index, length]);
 }
 
 export function readElement(context: Context, array: Compound, index: Atom, node: ts.Node): Value {
@@ -165,7 +165,12 @@ export function writeElement(context: Context, array: Compound, index: Atom, val
   if (region.extensible && !withinLiteral) {
     context.b.if(context.m.eq(index, lengthOf(context, array)), () => lengthen(context, array, node));
   }
-  checkIndex(context, index, lengthOf(context, array));
+  checkIndex(
+    context,
+    index,
+    lengthOf(context, array),
+    `${OUT_OF_BOUNDS}; make it long enough first, as with new Array(n), or use push`,
+  );
   initialise(context, array, index, value, node);
 }
 

@@ -5,14 +5,14 @@ import { callable, lookUp, namespace, primitive, type Call } from './builtins.js
 import { callValue } from './calls.js';
 import type { Context } from './context.js';
 import { present, toNumber } from './convert.js';
+import { holding } from './functions.js';
 import { elementAt, lengthOf, readElement } from './heap.js';
 import { boolean, never, nothing, number, type Value } from './values.js';
 
 /** `f` with the partial derivatives that `derivative` gives, as a number or an array of one for each argument. */
-function withDerivative(context: Context, f: Value, derivative: Value, made: ts.Node): Value {
+function withDerivative(context: Context, functions: Value[], made: ts.Node): Value {
   const { m } = context;
-  const depths = [f, derivative].flatMap((part) => (part.kind === 'known' ? part.options : []));
-  const call: Call = (given, node) => {
+  const call = ([f = never, derivative = never]: Value[], given: Value[], node: ts.Node): Value => {
     // An array method passes its callback the index and the array too.
     const args = given.at(-1)?.kind === 'compound' && given.length > 2 ? given.slice(0, -2) : given;
     const xs = args.map((arg) => toNumber(context, arg, node));
@@ -37,15 +37,14 @@ function withDerivative(context: Context, f: Value, derivative: Value, made: ts.
       partials.kind === 'compound' ? readElement(context, partials, i, node) : partials;
     return number(xs.reduce((y, x, i) => m.link(y, x, toNumber(context, partial(i), node)), value));
   };
-  const depth = (): number => Math.max(0, ...depths.map((option) => option.depth?.() ?? 0));
-  return callable(context.keyOf(made, 'function'), call, { name: 'a function with its own derivative', depth });
+  return holding(context, made, 'a function with its own derivative', functions, call);
 }
 
 export function pathwiseValue(context: Context, name: string): Value | undefined {
   if (name === 'normCdf' || name === 'normPdf' || name === 'normInv') return primitive(context, name);
   if (name === 'stopGradient') return primitive(context, 'stop');
   if (name !== 'withDerivative') return undefined;
-  return callable(name, ([f = never, derivative = never], node) => withDerivative(context, f, derivative, node));
+  return callable(name, (functions, node) => withDerivative(context, functions, node));
 }
 
 export function rngValue(context: Context): Value {

@@ -65,7 +65,8 @@ export function lowerLoop(context: Context, node: ts.IterationStatement, labels:
     else lowerEffect(context, node.initializer);
   }
   // Each pass has its own copy of these variables, so a closure over one must not outlive the pass.
-  for (const binding of context.scope.bindings.values()) if (binding.slot) binding.depth++;
+  for (const binding of context.scope.bindings.values())
+    if (binding.slot) Object.assign(binding, { depth: binding.depth + 1, box: undefined });
   return lowerOpenLoop(context, node, loop, node.condition, node.incrementor);
 }
 

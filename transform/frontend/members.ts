@@ -4,7 +4,10 @@ import { arrayMethod } from './array-methods.js';
 import type { Context } from './context.js';
 import { misuse, present, toIndex, toNumber } from './convert.js';
 import { fieldNames, lookUpEntry, withEntries, type Entries } from './dictionaries.js';
-import { elementAt, lengthOf, mayChange, readElement, readField, shorten, writeElement, writeField } from './heap.js';
+import { functionMethod } from './functions.js';
+import { elementAt, lengthOf, mayChange, readElement, shorten, writeElement } from './heap.js';
+import { classOf, mayBeInstance, readProperty, writeProperty } from './instances.js';
+import { MODULE_STATE } from './modules.js';
 import { joinedText } from './operators.js';
 import { either } from './slots.js';
 import { known, never, nothing, number, type Choice, type Compound, type Known, type Value } from './values.js';
@@ -40,6 +43,8 @@ function onField(
   otherwise: () => Value,
 ): Value {
   if (!('atom' in key) || key.kind === 'boolean') return misuse(context, key, node, 'a key');
+  if (mayBeInstance(record))
+    return context.refuse(node, "an instance's member must be named when compiling; use a record for a table");
   const test = ([name, ...rest]: string[]): Value => {
     if (name === undefined) return otherwise();
     const matches = context.m.eq(key.atom, key.kind === 'string' ? context.string(name).atom : Number(name));
@@ -67,10 +72,15 @@ export function readMember(
   const name = typeof givenKey === 'string' ? givenKey : literalKey(context, key);
   context.locate(node);
   if (owner.kind === 'known') {
-    return dispatch(context, owner, node, (option) =>
-      option.member && name !== undefined
-        ? option.member(name, node)
-        : context.refuse(node, `this member of ${option.name} cannot be compiled; call the function by its name`),
+    const memberOf = (option: Known): Value | undefined =>
+      name === undefined ? undefined : (option.member?.(name, node) ?? functionMethod(context, option, name, node));
+    return dispatch(
+      context,
+      owner,
+      node,
+      (option) =>
+        memberOf(option) ??
+        context.refuse(node, `this member of ${option.name} cannot be compiled; call the function by its name`),
     );
   }
   // Every method of a number gives text, which can still go into the message of an error.
@@ -80,7 +90,7 @@ export function readMember(
   }
   if (owner.kind !== 'compound') return misuse(context, owner, node, 'an array or a record');
   if (owner.region.kind === 'record') {
-    const field = (chosen: string): Value => readField(context, owner, chosen, node);
+    const field = (chosen: string): Value => readProperty(context, owner, chosen, node);
     const entry = (entries: Entries): Value =>
       lookUpEntry(context, entries, typeof givenKey === 'string' ? context.string(givenKey) : key, node);
     return withEntries(context, owner, node, entry, () =>
@@ -114,10 +124,11 @@ export function writeMember(
   const key = typeof givenKey === 'string' ? never : present(context, givenKey, node);
   const name = typeof givenKey === 'string' ? givenKey : literalKey(context, key);
   context.locate(node);
+  if (classOf(owner)) return void context.refuse(node, MODULE_STATE);
   if (owner.kind !== 'compound') return void misuse(context, owner, node, 'an array or a record');
   if (owner.region.kind === 'record') {
     const field = (chosen: string): Value => {
-      writeField(context, owner, chosen, value, node);
+      writeProperty(context, owner, chosen, value, node);
       return never;
     };
     const missing = (): Value => {

@@ -2,16 +2,19 @@
 import { ts } from 'ts-morph';
 import type { Block } from '../../runtime/ir.js';
 import { globalValue } from './builtins.js';
-import { closure } from './calls.js';
+import { classValue } from './classes.js';
 import { Scope, siteOf, type Context } from './context.js';
 import { unwrapped } from './convert.js';
-import { lowerExpression, NO_CLASSES } from './expressions.js';
+import { lowerExpression } from './expressions.js';
+import { closure } from './functions.js';
 import { freeze, newRecord, newRegion } from './heap.js';
+import { classOf } from './instances.js';
 import { pathwiseValue } from './library.js';
 import { firstChange } from './mutation.js';
 import { bindPattern } from './patterns.js';
 import { PATHWISE_TYPES } from './project.js';
-import { known, never, number, type Value } from './values.js';
+import { symbolAt } from './syntax.js';
+import { known, never, number, type Known, type Value } from './values.js';
 
 export const MODULE_STATE =
   'mutable module state would carry over from path to path; make it a local variable, a parameter or a constant';
@@ -27,15 +30,12 @@ const GLOBAL_CURES: Record<string, string> = {
   Date: 'a path must depend on its params and draws alone; pass the time in the params as a number',
   Map: "'Map' cannot be compiled; use an array or a record",
   Set: "'Set' cannot be compiled; use an array of booleans",
+  structuredClone: "'structuredClone' cannot be compiled; copy with a spread or slice()",
   arguments: "'arguments' cannot be compiled; use a rest parameter",
 };
 
 export function moduleValue(context: Context, node: ts.Identifier): Value {
-  const { checker } = context;
-  const isShorthand = ts.isShorthandPropertyAssignment(node.parent) && node.parent.name === node;
-  const symbol = isShorthand
-    ? checker.getShorthandAssignmentValueSymbol(node.parent)
-    : checker.getSymbolAtLocation(node);
+  const symbol = symbolAt(context.checker, node);
   const isGlobal = symbol?.declarations?.every((declaration) => declaration.getSourceFile().isDeclarationFile) ?? true;
   if (symbol && !isGlobal) return symbolValue(context, symbol, node);
   const cure = Object.hasOwn(GLOBAL_CURES, node.text) ? GLOBAL_CURES[node.text] : undefined;
@@ -56,12 +56,11 @@ export function symbolValue(context: Context, given: ts.Symbol, use: ts.Node): V
   if (file.fileName === PATHWISE_TYPES)
     return pathwiseValue(context, symbol.name) ?? context.refuse(use, opaque(symbol.name));
   if (ts.isEnumDeclaration(declaration)) return enumValue(context, declaration);
-  if (ts.isClassDeclaration(declaration)) return context.refuse(use, NO_CLASSES);
   if (file.isDeclarationFile || ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient) {
     return context.refuse(use, opaque(given.name));
   }
   const value = constantValue(context, declaration, use);
-  const [user, deep] = [use.getSourceFile(), unwrapped(value).kind === 'compound'];
+  const [user, deep] = [use.getSourceFile(), unwrapped(value).kind === 'compound' || classOf(value) !== undefined];
   const change = context.facts.at(
     `change ${file.fileName} ${declaration.pos} ${given.name} ${user.fileName} ${deep}`,
     () => firstChange(context.checker, symbol, [symbol.name, given.name], [file, user], deep),
@@ -95,6 +94,15 @@ export function enumValue(context: Context, node: ts.EnumDeclaration): Value {
   return newRecord(context, newRegion(context, node, 'record'), new Map(fields), node);
 }
 
+const origins = ({ facts }: Context): Map<string, ts.Declaration> => facts.at('origins', () => new Map());
+
+/** A module's function or class that an earlier pass has met, and this one may not have yet. */
+export function moduleKnown(context: Context, key: string, use: ts.Node): Known | undefined {
+  const declaration = origins(context).get(key);
+  const value = declaration && constantValue(context, declaration, use);
+  return value?.kind === 'known' ? value.options.find((option) => option.key === key) : undefined;
+}
+
 /** Evaluates a declaration once, ahead of the model's body. */
 function constantValue(context: Context, declaration: ts.Declaration, use: ts.Node): Value {
   const { constants } = context;
@@ -107,6 +115,7 @@ function constantValue(context: Context, declaration: ts.Declaration, use: ts.No
     const own: Block = [];
     const value = context.b.within(own, () => context.inScope(new Scope(), () => evaluate(context, declaration, use)));
     constants.set(declaration, freeze(context, value, true));
+    if (value.kind === 'known') for (const { key } of value.options) origins(context).set(key, declaration);
     context.prelude.push(...own);
     Object.assign(context, { frame, loopDepth, inModule });
     context.b.at = at;
@@ -117,6 +126,7 @@ function constantValue(context: Context, declaration: ts.Declaration, use: ts.No
 
 function evaluate(context: Context, declaration: ts.Declaration, use: ts.Node): Value {
   if (ts.isFunctionDeclaration(declaration) && declaration.body) return closure(context, declaration);
+  if (ts.isClassDeclaration(declaration)) return classValue(context, declaration);
   // These two are a JSON file, and one of its fields imported by name.
   if (ts.isSourceFile(declaration))
     return lowerExpression(context, (declaration as ts.JsonSourceFile).statements[0].expression);

@@ -1,11 +1,13 @@
 // Finds code that changes a module's variable, whose first value would then be a wrong one to compile in.
 import { ts } from 'ts-morph';
-import { boundNames, identifiersIn, isAssigned, isWrapper } from './syntax.js';
+import { boundNames, identifiersIn, isAssigned, isWrapper, symbolAt, thisUses } from './syntax.js';
 
 const CHANGING_METHODS = ['push', 'pop', 'shift', 'unshift', 'splice', 'fill', 'reverse', 'sort', 'set', 'copyWithin'];
 const CHANGING_FUNCTIONS = ['Object.assign', 'Object.defineProperty', 'Object.defineProperties', 'Reflect.set'];
 /** Their callback is given each element first. */
 const VISITING_METHODS = ['forEach', 'map', 'flatMap', 'filter', 'some', 'every', 'find', 'findIndex'];
+
+const hasBody = (node: ts.Node): boolean => ts.isMethodDeclaration(node) && node.body !== undefined;
 
 /** Follows one variable, and the variables and parameters that are bound to it or to a part of it. */
 class Search {
@@ -16,9 +18,7 @@ class Search {
   usesOf(declaration: ts.Node, names: string[], files: ts.SourceFile[]): ts.Identifier[] {
     const { checker } = this;
     const refersToIt = (node: ts.Identifier): boolean => {
-      const found = ts.isShorthandPropertyAssignment(node.parent)
-        ? checker.getShorthandAssignmentValueSymbol(node.parent)
-        : checker.getSymbolAtLocation(node);
+      const found = symbolAt(checker, node);
       const target = found && found.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(found) : found;
       return target?.valueDeclaration === declaration;
     };
@@ -46,9 +46,16 @@ class Search {
     if (!ts.isPropertyAccessExpression(parent) || !ts.isCallExpression(call) || call.expression !== parent) {
       return this.changeOf(parent);
     }
-    if (CHANGING_METHODS.includes(parent.name.text)) return call;
+    const method = this.checker.getSymbolAtLocation(parent.name)?.declarations?.find(hasBody);
+    if (CHANGING_METHODS.includes(parent.name.text) || (method && this.changeByMethod(method))) return call;
     const [callback] = call.arguments;
     return callback && VISITING_METHODS.includes(parent.name.text) ? this.changeByFunction(callback, 0) : undefined;
+  }
+
+  private changeByMethod(method: ts.Node): ts.Node | undefined {
+    if (this.followed.has(method)) return undefined;
+    this.followed.add(method);
+    return this.firstAmong(thisUses(method));
   }
 
   private changeByFunction(callee: ts.Expression, position: number): ts.Node | undefined {
@@ -72,7 +79,7 @@ class Search {
     return undefined;
   }
 
-  firstAmong(uses: ts.Identifier[]): ts.Node | undefined {
+  firstAmong(uses: ts.Node[]): ts.Node | undefined {
     for (const use of uses) {
       const change = this.changeOf(use);
       if (change) return change;

@@ -4,6 +4,7 @@ import type { Atom } from '../../runtime/ir.js';
 import type { Ops } from '../../runtime/ops.js';
 import type { Context } from './context.js';
 import { equals, isPresent, misuse, NO_STRINGS, present, toIndex, toNumber, unwrapped } from './convert.js';
+import { isInstance } from './instances.js';
 import { readMember } from './members.js';
 import { either } from './slots.js';
 import { boolean, never, number, UNDEFINED, type Value } from './values.js';
@@ -48,13 +49,12 @@ export function applyBinary(context: Context, operator: string, left: Value, rig
     return boolean(operator[0] === '!' ? m.not(same) : same);
   }
   if (operator === 'in') return hasField(context, left, right, node);
+  if (operator === 'instanceof') return isInstance(context, left, right, node);
   if (operator === '+' && [left, right].some(isText)) {
     const unread = [left, right].find((side) => side.kind === 'opaque' && side.why !== NO_STRINGS);
     return unread ? misuse(context, unread, node, 'a number') : joinedText([left, right]);
   }
   const numeric = ARITHMETIC[operator] ?? BITWISE[operator] ?? ORDER[operator];
-  if (!numeric)
-    return context.refuse(node, `'${operator}' cannot be compiled; test a field that names the kind instead`);
   const result = numeric(m, toNumber(context, left, node), toNumber(context, right, node));
   if (operator in BITWISE) context.whole(result);
   return operator in ORDER ? boolean(result) : number(result);
@@ -90,7 +90,8 @@ export function typeOf(context: Context, value: Value, node: ts.Node): Value {
     });
     return either(context, node, isPresent(context, value), () => typeOf(context, value.value, node), absent);
   }
-  if (value.kind === 'known') return context.string(value.options[0].call ? 'function' : 'object');
+  if (value.kind === 'known')
+    return context.string(value.options[0].call || value.options[0].class ? 'function' : 'object');
   if (value.kind === 'compound') return context.string('object');
   if (value.kind === 'key') return context.string('string');
   return 'atom' in value ? context.string(value.kind) : misuse(context, value, node, 'a value');

@@ -1,6 +1,7 @@
 // Declarations, assignment targets and destructuring.
 import { ts } from 'ts-morph';
 import { sliceOf } from './array-making.js';
+import { constantBinding, variableBinding } from './captures.js';
 import type { Context } from './context.js';
 import { misuse, present, toArray } from './convert.js';
 import { copiedNames } from './dictionaries.js';
@@ -8,9 +9,9 @@ import { lowerExpression, lowerIdentifier, propertyName } from './expressions.js
 import { lengthOf, newRecord, newRegion, readField } from './heap.js';
 import { readMember, writeMember } from './members.js';
 import { MODULE_STATE } from './modules.js';
-import { either, variable } from './slots.js';
-import { assignsTo, bare, boundNames } from './syntax.js';
-import { atomsOf, never, number, UNDEFINED, type Value } from './values.js';
+import { either } from './slots.js';
+import { assignsTo, bare, boundNames, memberName } from './syntax.js';
+import { never, number, UNDEFINED, type Value } from './values.js';
 
 export interface Place {
   read(): Value;
@@ -22,7 +23,7 @@ export function placeOf(context: Context, node: ts.Expression): Place {
   if (ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node)) {
     const owner = lowerExpression(context, node.expression);
     const key = ts.isPropertyAccessExpression(node)
-      ? node.name.text
+      ? memberName(node.name)
       : lowerExpression(context, node.argumentExpression);
     return {
       read: () => readMember(context, owner, key, node),
@@ -55,22 +56,15 @@ function label(context: Context, value: Value, name: string): void {
 
 /** Declares a variable in the current scope. It needs a slot only if something in `reach` assigns to it. */
 export function declare(context: Context, name: ts.Identifier, value: Value | undefined, reach?: ts.Node): void {
-  const { b, inModule: ofModule } = context;
   if (value && !(reach && assignsTo(reach, name.text))) {
     label(context, value, name.text);
-    const captured = value.kind === 'known' ? value.options.map((option) => option.depth?.() ?? 0) : [];
-    const depths = [...atomsOf(value).map((atom) => b.depthOf(atom)), ...captured];
-    // An array or record with a fixed place lasts only until its loop makes the next one.
-    const region = value.kind === 'compound' ? value.region.find() : undefined;
-    if (region?.inMemory && region.madeInLoop && region.single && !region.view) depths.push(b.depthOf(b.block));
-    const depth = depths.reduce((deepest, next) => Math.max(deepest, next), 0);
-    return void context.scope.bindings.set(name.text, { value, depth, ofModule });
+    return void context.scope.bindings.set(name.text, constantBinding(context, value));
   }
-  const slot = variable(context, name, name.text);
-  context.scope.bindings.set(name.text, { slot, depth: b.depthOf(b.block), ofModule });
+  const binding = variableBinding(context, name);
+  context.scope.bindings.set(name.text, binding);
   if (value?.kind === 'compound') label(context, value, name.text);
   context.locate(name);
-  if (value) slot.write(value, name);
+  if (value) binding.slot!.write(value, name);
 }
 
 /** Puts names in scope ahead of their declaration, so that they hide outer ones. */

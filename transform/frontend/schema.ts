@@ -18,6 +18,9 @@ const membersOf = (type: ts.Type): ts.Type[] => (type.isUnion() ? type.types : [
 const has = (type: ts.Type, flags: number): boolean =>
   type.isIntersection() ? type.types.some((part) => has(part, flags)) : (type.flags & flags) !== 0;
 
+const isComputed = ({ declarations = [] }: ts.Symbol): boolean =>
+  declarations.some((each) => ts.isGetAccessor(each) && each.body !== undefined);
+
 export class SchemaReader {
   private columns = 0;
   private readonly open: ts.Type[] = [];
@@ -122,6 +125,8 @@ export class SchemaReader {
     const fields = names.map((name): [string, Schema] => {
       const symbols = properties.flatMap((own) => own.get(name) ?? []);
       const optional = symbols.length < types.length || symbols.some(isOptional);
+      // A getter's value would get the Greek that belongs to what it is computed from.
+      if (symbols.some(isComputed)) return [name, { kind: 'unread' }];
       const fieldTypes = symbols.map((symbol) => checker.getTypeOfSymbol(symbol));
       return [name, this.read(fieldTypes, label ? `${label}_${name}` : name, optional)];
     });

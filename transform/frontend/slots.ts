@@ -1,9 +1,21 @@
 // Places that hold a value of any shape, as a set of scalar leaves in cells or buffers.
 import type { ts } from 'ts-morph';
 import type { Atom, Block, Name } from '../../runtime/ir.js';
-import type { Context } from './context.js';
+import { boxBinding, constantBinding, depthOf } from './captures.js';
+import { Scope, type Context } from './context.js';
+import { moduleKnown } from './modules.js';
 import { absorb, Shape, type Region } from './shapes.js';
-import { compound, describe, never, nothing, PRESENT, type Choice, type Compound, type Value } from './values.js';
+import {
+  compound,
+  describe,
+  never,
+  nothing,
+  PRESENT,
+  type Choice,
+  type Compound,
+  type Known,
+  type Value,
+} from './values.js';
 
 /** Scalar storage, by the path of each leaf within the value. */
 export interface Leaves {
@@ -47,7 +59,7 @@ export class Slot {
       case 'opaque':
         return { kind: 'opaque', why: shape.why };
       case 'known': {
-        const options = shape.options.map((key) => context.knowns.get(key) ?? unborn(context, key));
+        const options = shape.options.map((key) => this.readKnown(key, path, node, nesting));
         return { kind: 'known', options, tag: options.length > 1 ? leaves.read(path, false) : 0 };
       }
       case 'compound': {
@@ -65,6 +77,39 @@ export class Slot {
     }
   }
 
+  /** A function comes with the values that were stored beside it. */
+  private readKnown(key: string, path: string, node: ts.Node, nesting: number): Known {
+    const { context } = this;
+    const option = context.knowns.get(key) ?? moduleKnown(context, key, node);
+    const carried = carriedBy(context, key);
+    if (!option || path.includes(`.${key}:`)) return unborn(context, key);
+    if (!option.captures || carried.size === 0) return option;
+    const scope = new Scope(option.captures.scope);
+    for (const [name, shape] of carried) {
+      const value = this.readShape(shape, fieldPath(`${path}.${key}`, name), node, nesting + 1);
+      const { slot, ofModule } = scope.find(name) ?? {};
+      const binding = slot && value.kind === 'compound' ? boxBinding(context, value) : constantBinding(context, value);
+      scope.bindings.set(name, { ...binding, ofModule });
+    }
+    return option.captures.over(scope);
+  }
+
+  /** The constants and boxes that a function would outlive are stored beside it. */
+  private writeCaptures({ key, depth, captures }: Known, path: string, node: ts.Node, nesting: number): void {
+    const { context, leaves } = this;
+    if (!captures) return void ((depth?.() ?? 0) > leaves.depth && context.refuse(node, OUTLIVES));
+    const carried = carriedBy(context, key);
+    for (const name of captures.names) {
+      const binding = captures.scope.find(name);
+      if (!carried.has(name) && depthOf(binding) <= leaves.depth) continue;
+      binding?.box?.();
+      if (!binding?.value || path.includes(`.${key}:`)) return void context.refuse(node, OUTLIVES);
+      if (!carried.has(name)) context.facts.changed = true;
+      carried.set(name, carried.get(name) ?? new Shape());
+      this.writeShape(carried.get(name)!, binding.value, fieldPath(`${path}.${key}`, name), node, nesting + 1);
+    }
+  }
+
   private writeShape(shape: Shape, given: Value, path: string, node: ts.Node, nesting: number): void {
     const { context, leaves } = this;
     if (given.kind === 'never') return;
@@ -75,16 +120,16 @@ export class Slot {
     }
     if (shape.optional) leaves.write(`${path}.given`, given.kind === 'maybe' ? given.presence : PRESENT, false);
     const value = given.kind === 'maybe' ? given.value : given;
-    if (value.kind === 'known') this.writeChoice(shape, value, path, node);
+    if (value.kind === 'known') this.writeChoice(shape, value, path, node, nesting);
     else if (value.kind === 'compound') this.writeCompound(value, path, node, nesting);
     else if ('atom' in value && shape.kind === value.kind) leaves.write(path, value.atom, value.kind === 'boolean');
   }
 
-  private writeChoice(shape: Shape, value: Choice, path: string, node: ts.Node): void {
+  private writeChoice(shape: Shape, value: Choice, path: string, node: ts.Node, nesting: number): void {
     const { context, leaves } = this;
     let tag: Atom = 0;
     value.options.forEach((option, i) => {
-      if ((option.depth?.() ?? 0) > leaves.depth) context.refuse(node, OUTLIVES);
+      this.writeCaptures(option, path, node, nesting);
       if (option.depth || !context.knowns.has(option.key)) context.knowns.set(option.key, option);
       tag = context.m.select(context.m.eq(value.tag, i), shape.options.indexOf(option.key), tag);
     });
@@ -104,10 +149,13 @@ export class Slot {
 
 const OUTLIVES =
   'this function would outlive the loop or branch whose variables it uses; ' +
-  'keep those values in a record, and pass them to a function declared outside';
+  'copy those variables to constants just before it, or keep the values in a record';
+
+/** The values that are stored with a function wherever it is, by name. */
+const carriedBy = ({ facts }: Context, key: string): Map<string, Shape> => facts.at(`carried ${key}`, () => new Map());
 
 /** A function that is stored further down a loop's body than where it is read. */
-function unborn(context: Context, key: string): Choice['options'][number] {
+function unborn(context: Context, key: string): Known {
   return { key, name: 'a function', call: (_args, node) => context.refuse(node, OUTLIVES) };
 }
 

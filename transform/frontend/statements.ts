@@ -1,11 +1,12 @@
 // Statements, other than loops.
 import { ts } from 'ts-morph';
 import type { Atom } from '../../runtime/ir.js';
-import { closure } from './calls.js';
+import { classValue } from './classes.js';
 import { Scope, type Context } from './context.js';
 import { equals } from './convert.js';
-import { lowerCondition, lowerEffect, lowerExpression, NO_CLASSES } from './expressions.js';
+import { lowerCondition, lowerEffect, lowerExpression } from './expressions.js';
 import { andThen, branch, jumpTo, newTarget, onward, withTarget, type Flow } from './flow.js';
+import { closure } from './functions.js';
 import { lowerLoop } from './loops.js';
 import { enumValue } from './modules.js';
 import { announce, assignPattern, bindPattern, declare } from './patterns.js';
@@ -65,10 +66,8 @@ export function lowerStatement(context: Context, node: ts.Statement, labels: str
   if (ts.isExpressionStatement(node)) lowerEffect(context, node.expression);
   else if (ts.isVariableStatement(node)) lowerDeclarations(context, node.declarationList);
   else if (ts.isEnumDeclaration(node)) declare(context, node.name, enumValue(context, node));
-  else if (ts.isClassDeclaration(node)) {
-    context.refuse(node, NO_CLASSES);
-    if (node.name) declare(context, node.name, { kind: 'never' });
-  } else if (ts.isTryStatement(node)) {
+  else if (ts.isClassDeclaration(node) && node.name) declare(context, node.name, classValue(context, node));
+  else if (ts.isTryStatement(node)) {
     context.refuse(node, "'try' cannot be compiled, as a throw fails the whole run; test the condition with 'if'");
     return inBlock(context, node.tryBlock.statements);
   } else if (!INERT.includes(node.kind)) context.refuse(node, 'this statement cannot be differentiated; remove it');

@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 
 const { SyntaxKind } = ts;
 
-export type FunctionNode = ts.FunctionDeclaration | ts.FunctionExpression | ts.ArrowFunction | ts.MethodDeclaration;
+export type FunctionNode = ts.FunctionLikeDeclaration;
 
 /** Without the parentheses and type assertions around it. */
 export function bare(node: ts.Expression): ts.Expression {
@@ -18,6 +18,11 @@ export function isWrapper(node: ts.Node): node is ts.ParenthesizedExpression {
     ts.isNonNullExpression(node) ||
     ts.isExpressionWithTypeArguments(node)
   );
+}
+
+export function isCalled(node: ts.Node): boolean {
+  const { parent } = node;
+  return isWrapper(parent) ? isCalled(parent) : ts.isCallExpression(parent) && parent.expression === node;
 }
 
 export function someNode(node: ts.Node, test: (node: ts.Node) => boolean): boolean {
@@ -71,10 +76,60 @@ export function assignsTo(root: ts.Node, name: string): boolean {
   return assignedCache.get(root)!.has(name);
 }
 
+/** Whether an identifier names a member, and so no variable. */
+function isKey(node: ts.Identifier): boolean {
+  const { parent } = node;
+  if (ts.isBindingElement(parent)) return parent.propertyName === node;
+  return (ts.isPropertyAccessExpression(parent) || ts.isPropertyAssignment(parent)) && parent.name === node;
+}
+
 export function mentions(root: ts.Node, name: string): boolean {
-  const isMemberName = (node: ts.Node): boolean =>
-    ts.isPropertyAccessExpression(node.parent) && node.parent.name === node;
-  return identifiersIn(root).some((node) => node.text === name && !isMemberName(node));
+  return identifiersIn(root).some((node) => node.text === name && !isKey(node));
+}
+
+/** The uses of `this` and `super` that belong to a function, or to the one around it if it is an arrow. */
+export function thisUses(root: ts.Node): ts.Node[] {
+  const found: ts.Node[] = [];
+  const visit = (node: ts.Node): void => {
+    if (node.kind === SyntaxKind.ThisKeyword || node.kind === SyntaxKind.SuperKeyword) found.push(node);
+    else if (ts.isArrowFunction(node) || !(ts.isFunctionLike(node) || ts.isClassLike(node)))
+      ts.forEachChild(node, visit);
+  };
+  ts.forEachChild(root, visit);
+  return found;
+}
+
+export function symbolAt(checker: ts.TypeChecker, node: ts.Identifier): ts.Symbol | undefined {
+  const isShorthand = ts.isShorthandPropertyAssignment(node.parent) && node.parent.name === node;
+  return isShorthand ? checker.getShorthandAssignmentValueSymbol(node.parent) : checker.getSymbolAtLocation(node);
+}
+
+const freeCache = new WeakMap<ts.Node, string[]>();
+
+/** The variables that a function or class uses and does not declare, with `this` if it uses that. */
+export function freeNames(checker: ts.TypeChecker, root: ts.Node): string[] {
+  if (!freeCache.has(root)) {
+    const isInside = (declaration: ts.Node): boolean =>
+      ts.findAncestor(declaration, (each) => each === root) !== undefined;
+    const isFree = (node: ts.Identifier): boolean =>
+      !isKey(node) && !symbolAt(checker, node)?.declarations?.some(isInside);
+    const names = identifiersIn(root)
+      .filter(isFree)
+      .map(({ text }) => text);
+    freeCache.set(root, [...new Set(names), ...(thisUses(root).length ? ['this'] : [])]);
+  }
+  return freeCache.get(root)!;
+}
+
+export const isStatic = (element: ts.ClassElement): boolean =>
+  (ts.getCombinedModifierFlags(element) & ts.ModifierFlags.Static) !== 0;
+
+/** A private name belongs to the nearest class that declares it. Brackets keep it from a record's keys. */
+export function memberName(name: Exclude<ts.PropertyName, ts.ComputedPropertyName>): string {
+  if (!ts.isPrivateIdentifier(name)) return name.text;
+  const declares = (node: ts.Node): boolean =>
+    ts.isClassLike(node) && node.members.some((member) => member.name?.getText() === name.text);
+  return `[[${name.text} ${ts.findAncestor(name, declares)?.pos}]]`;
 }
 
 export function boundNames(name: ts.BindingName): ts.Identifier[] {

@@ -1,6 +1,7 @@
 // What an expression stands for while a model is lowered: its type, known now, and the atoms that hold it at run time.
 import type { ts } from 'ts-morph';
 import type { Atom } from '../../runtime/ir.js';
+import type { Scope } from './context.js';
 import type { Region } from './shapes.js';
 
 /** A string's atom is its index among the model's strings. A `key` is the index that `for...in` gives as a string. */
@@ -46,6 +47,23 @@ export interface Known {
   variadic?: boolean;
   construct?: (args: Value[], node: ts.Node) => Value;
   member?: (name: string, node: ts.Node) => Value;
+  /** The names that it uses from a scope, and the same function over another. */
+  captures?: { scope: Scope; names: string[]; over: (scope: Scope) => Known };
+  /** For a function that uses `this`: the same with a value for it. */
+  on?: (self: Value) => Known;
+  class?: Class;
+}
+
+/** A method or a static field, or else accessors. */
+export type Member = Partial<Record<'value' | 'get' | 'set', Value>>;
+
+export interface Class {
+  /** Its own key, and then those of the classes above it. */
+  lineage: string[];
+  /** Those of its instances, with the ones that it inherits. */
+  members: Map<string, Member>;
+  findStatic(name: string): Member | undefined;
+  initialise(self: Compound, args: Value[], node: ts.Node): void;
 }
 
 /** One of `options`, chosen at run time by `tag`. */

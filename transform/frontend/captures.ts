@@ -1,0 +1,70 @@
+// What a function holds on to from the scope where it was made, and for how long that lasts.
+import type { ts } from 'ts-morph';
+import { Scope, type Binding, type Context } from './context.js';
+import { fieldSlot, newRecord, newRegion } from './heap.js';
+import { variable } from './slots.js';
+import { atomsOf, never, type Compound, type Known, type Value } from './values.js';
+
+const depthsOf = (value: Value | undefined): number[] =>
+  value?.kind === 'known' ? value.options.map((option) => option.depth?.() ?? 0) : [];
+
+/** The depth of the innermost block whose values a binding needs. */
+export const depthOf = (binding: Binding | undefined): number =>
+  Math.max(binding?.depth ?? 0, ...depthsOf(binding?.value));
+
+export function constantBinding(context: Context, value: Value): Binding {
+  const { b, inModule: ofModule } = context;
+  const depths = [...atomsOf(value).map((atom) => b.depthOf(atom)), ...depthsOf(value)];
+  // An array or record with a fixed place lasts only until its loop makes the next one.
+  const held = value.kind === 'maybe' ? value.value : value;
+  const region = held.kind === 'compound' ? held.region.find() : undefined;
+  if (region?.inMemory && region.madeInLoop && region.single && !region.view) depths.push(b.depthOf(b.block));
+  return { value, depth: depths.reduce((deepest, next) => Math.max(deepest, next), 0), ofModule };
+}
+
+const CONTENTS = 'value';
+
+export const boxBinding = (context: Context, box: Compound): Binding => ({
+  ...constantBinding(context, box),
+  slot: fieldSlot(context, box, CONTENTS),
+});
+
+/** A variable's binding. It is not yet written. */
+export function variableBinding(context: Context, name: ts.Identifier): Binding {
+  const { b, facts, inModule: ofModule } = context;
+  const fact = context.fact(name, 'variable', () => ({ isBoxed: false }));
+  if (!fact.isBoxed) {
+    const box = (): void => facts.learn(fact, 'isBoxed', true);
+    return { slot: variable(context, name, name.text), depth: b.depthOf(b.block), ofModule, box };
+  }
+  const region = newRegion(context, name, 'record');
+  region.label ||= name.text;
+  facts.learn(region, 'inMemory', true);
+  return boxBinding(context, newRecord(context, region, new Map([[CONTENTS, never]]), name));
+}
+
+/** A scope with these constants in it. */
+export function scopeWith(context: Context, constants: Record<string, Value>, parent?: Scope): Scope {
+  const scope = new Scope(parent);
+  for (const [name, value] of Object.entries(constants)) scope.bindings.set(name, constantBinding(context, value));
+  return scope;
+}
+
+/** A function that uses `names` of a scope. `make` may be called again, on a scope with copies of their values. */
+export function capturing(
+  key: string,
+  scope: Scope,
+  names: string[],
+  make: (scope: Scope) => Omit<Known, 'key'>,
+): Known {
+  let measuring = false;
+  const depth = (): number => {
+    if (measuring) return 0;
+    measuring = true;
+    const deepest = Math.max(0, ...names.map((name) => depthOf(scope.find(name))));
+    measuring = false;
+    return deepest;
+  };
+  const over = (other: Scope): Known => capturing(key, other, names, make);
+  return { ...make(scope), key, depth, captures: { scope, names, over } };
+}

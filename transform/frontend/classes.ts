@@ -1,0 +1,147 @@
+// Classes: their members, their constructors and `super`.
+import { ts } from 'ts-morph';
+import { inFrame, inline } from './calls.js';
+import { constantBinding, depthOf, scopeWith } from './captures.js';
+import { Scope, type Context } from './context.js';
+import { unwrapped } from './convert.js';
+import { lowerExpression, lowerIdentifier, propertyName } from './expressions.js';
+import { calledOn, closure, lowerThis } from './functions.js';
+import { freeze, newRecord, newRegion } from './heap.js';
+import { CLASS, classOf, readFrom, writeProperty } from './instances.js';
+import { freeNames, isCalled, isStatic } from './syntax.js';
+import { known, never, type Class, type Member, type Value } from './values.js';
+
+/** In a class's scope: the class that it extends. In a constructor's: what `super(...)` calls. */
+const [BASE, SUPER_CALL] = ['[[base]]', '[[super]]'];
+
+function baseOf(context: Context, node: ts.ClassLikeDeclaration): Value | undefined {
+  const [parent] = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types ?? [];
+  const base = parent && lowerExpression(context, parent.expression);
+  if (!base || base.kind === 'never' || classOf(base)) return base;
+  return context.refuse(parent, 'a class can extend only one that has source; hold the other in a field instead');
+}
+
+/** The methods and accessors that a class declares itself, either for its instances or as statics. */
+function membersOf(
+  context: Context,
+  node: ts.ClassLikeDeclaration,
+  scope: Scope,
+  statics: boolean,
+): Map<string, Member> {
+  const members = new Map<string, Member>();
+  for (const element of node.members) {
+    if (!(ts.isMethodDeclaration(element) || ts.isAccessor(element)) || !element.body || isStatic(element) !== statics)
+      continue;
+    const name = propertyName(context, element.name) ?? '';
+    const role = ts.isGetAccessor(element) ? 'get' : ts.isSetAccessor(element) ? 'set' : 'value';
+    members.set(name, { ...members.get(name), [role]: closure(context, element, scope) });
+  }
+  return members;
+}
+
+/** Gives each field's name and first value, in order. */
+function eachField(
+  context: Context,
+  node: ts.ClassLikeDeclaration,
+  statics: boolean,
+  visit: (name: string, value: Value, field: ts.Node) => void,
+): void {
+  for (const field of node.members) {
+    if (!ts.isPropertyDeclaration(field) || !field.initializer || isStatic(field) !== statics) continue;
+    visit(propertyName(context, field.name) ?? '', lowerExpression(context, field.initializer), field);
+  }
+}
+
+function constructorOf(
+  context: Context,
+  node: ts.ClassLikeDeclaration,
+  scope: Scope,
+  base?: Class,
+): Class['initialise'] {
+  const written = node.members.filter(ts.isConstructorDeclaration).find(({ body }) => body);
+  const properties = written?.parameters.filter((each) => ts.isParameterPropertyDeclaration(each, written)) ?? [];
+  return (self, args, call) => {
+    const outer = scopeWith(context, { this: self }, scope);
+    const parameters = new Scope(outer);
+    const setFields = (): void => {
+      for (const { name } of properties) {
+        const value = context.inScope(parameters, () => lowerIdentifier(context, name as ts.Identifier));
+        writeProperty(context, self, name.getText(), value, name);
+      }
+      context.inScope(outer, () =>
+        eachField(context, node, false, (name, value, field) => writeProperty(context, self, name, value, field)),
+      );
+    };
+    const callSuper = (given: Value[], at: ts.Node): Value => {
+      base?.initialise(self, given, at);
+      setFields();
+      return self;
+    };
+    if (!written) return void inFrame(context, node, call, () => callSuper(args, call));
+    const superCall = known({ key: SUPER_CALL, name: 'super', variadic: true, depth: () => Infinity, call: callSuper });
+    outer.bindings.set(SUPER_CALL, { value: superCall, depth: 0 });
+    const result = inline(context, written, parameters, args, call, base ? undefined : setFields);
+    if (unwrapped(result).kind !== 'never')
+      context.refuse(written, 'a constructor cannot return a value; use a static method');
+  };
+}
+
+export function classValue(context: Context, node: ts.ClassLikeDeclaration): Value {
+  const decorated = [node, ...node.members].find((each) => ts.canHaveDecorators(each) && ts.getDecorators(each));
+  const unread = decorated ?? node.members.find(ts.isClassStaticBlockDeclaration);
+  if (unread)
+    return context.refuse(unread, 'decorators and static blocks cannot be compiled; use a function or a static field');
+  const extended = baseOf(context, node);
+  if (extended?.kind === 'never') return never;
+  const base = classOf(extended);
+  const scope = scopeWith(context, extended ? { [BASE]: extended } : {}, context.scope);
+  const [key, name] = [context.keyOf(node, 'class'), node.name?.text ?? 'a class'];
+  const statics = membersOf(context, node, scope, true);
+  const own: Class = {
+    lineage: [key, ...(base?.lineage ?? [])],
+    members: new Map([...(base?.members ?? []), ...membersOf(context, node, scope, false)]),
+    findStatic: (wanted) => statics.get(wanted) ?? base?.findStatic(wanted),
+    initialise: constructorOf(context, node, scope, base),
+  };
+  let depth = Math.max(...[...freeNames(context.checker, node), BASE].map((each) => depthOf(scope.find(each))));
+  const ofModule = context.inModule;
+  const value: Value = known({
+    key,
+    name,
+    depth: () => depth,
+    class: own,
+    construct: (args, call) => {
+      const self = newRecord(context, newRegion(context, call, 'record'), new Map([[CLASS, value]]), call);
+      own.initialise(self, args, call);
+      return self;
+    },
+    member: (wanted, at) => {
+      const member = own.findStatic(wanted);
+      if (!member)
+        return context.refuse(at, `${name}.${wanted} is not a static member with a first value; give it one`);
+      return freeze(context, readFrom(context, member, value, at), ofModule && member.value !== undefined);
+    },
+  });
+  if (node.name) scope.bindings.set(node.name.text, { value, depth: 0 });
+  context.inScope(scopeWith(context, { this: value }, scope), () =>
+    eachField(context, node, true, (field, first) => {
+      statics.set(field, { value: first });
+      depth = Math.max(depth, constantBinding(context, first).depth);
+    }),
+  );
+  return value;
+}
+
+/** `super`, to be called or to have a member read. */
+export function superValue(context: Context, node: ts.Node): Value {
+  const { scope } = context;
+  if (isCalled(node)) return scope.find(SUPER_CALL)?.value ?? never;
+  const [base, self] = [classOf(scope.find(BASE)?.value), lowerThis(context, node)];
+  const member = (name: string, at: ts.Node): Value => {
+    const found = self.kind === 'known' ? base?.findStatic(name) : base?.members.get(name);
+    if (!found) return context.refuse(at, `the base class has no method '${name}'; write this.${name}`);
+    const read = readFrom(context, found, self, at);
+    return found.get ? read : calledOn(read, self);
+  };
+  return known({ key: context.keyOf(node, 'super'), name: 'super', member });
+}

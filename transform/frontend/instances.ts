@@ -1,0 +1,103 @@
+// An instance of a class is a record with one hidden field, its class, which chooses the methods and accessors.
+import type { ts } from 'ts-morph';
+import { callValue } from './calls.js';
+import type { Context } from './context.js';
+import { isPresent, misuse, unwrapped } from './convert.js';
+import { calledOn } from './functions.js';
+import { readField, writeField } from './heap.js';
+import { dispatch } from './members.js';
+import { either } from './slots.js';
+import { boolean, never, nothing, type Class, type Compound, type Member, type Value } from './values.js';
+
+export const CLASS = '[[class]]';
+
+const FROM_PARAMS = 'the class of a record in the params is not known; test a field that names its kind instead';
+
+export const classOf = (value: Value | undefined): Class | undefined =>
+  value?.kind === 'known' && value.options.length === 1 ? value.options[0].class : undefined;
+
+export const mayBeInstance = (record: Compound): boolean => record.region.find().fields.has(CLASS);
+
+export function readFrom(context: Context, { value, get }: Member, self: Value, node: ts.Node): Value {
+  return get ? callValue(context, calledOn(get, self), [], node) : (value ?? nothing);
+}
+
+/** Runs `use` on the record's class, or `otherwise` where it has none. */
+function byClass(
+  context: Context,
+  record: Compound,
+  node: ts.Node,
+  use: (own: Class) => Value,
+  otherwise: () => Value,
+): Value {
+  const field = readField(context, record, CLASS, node);
+  const classes = unwrapped(field);
+  if (classes.kind !== 'known') return otherwise();
+  const chosen = (): Value =>
+    dispatch(context, classes, node, (option) =>
+      option.class
+        ? use(option.class)
+        : context.refuse(node, "this object's class is declared inside a loop; declare it outside"),
+    );
+  return either(context, node, isPresent(context, field), chosen, otherwise);
+}
+
+/** Runs `use` where the record's class has a method or accessor of this name, and `otherwise` where it has none. */
+function withMember(
+  context: Context,
+  record: Compound,
+  name: string,
+  node: ts.Node,
+  use: (member: Member) => Value,
+  otherwise: () => Value,
+): Value {
+  const classes = unwrapped(readField(context, record, CLASS, node));
+  if (classes.kind !== 'known' || classes.options.every((option) => option.class?.members.has(name) === false))
+    return otherwise();
+  return byClass(
+    context,
+    record,
+    node,
+    ({ members }) => (members.has(name) ? use(members.get(name)!) : otherwise()),
+    otherwise,
+  );
+}
+
+export function readProperty(context: Context, record: Compound, name: string, node: ts.Node): Value {
+  const own = (): Value => readField(context, record, name, node);
+  return withMember(context, record, name, node, (member) => readFrom(context, member, record, node), own);
+}
+
+export function writeProperty(context: Context, record: Compound, name: string, value: Value, node: ts.Node): void {
+  const through = ({ set }: Member): Value => {
+    const message = 'a method or a getter cannot be assigned to; give the field another name';
+    if (set) callValue(context, calledOn(set, record), [value], node);
+    // Where classes share a layout, this one may never be the record's.
+    else if (record.region.find().merged) context.b.check(false, message);
+    else context.refuse(node, message);
+    return never;
+  };
+  withMember(context, record, name, node, through, () => {
+    writeField(context, record, name, value, node);
+    return never;
+  });
+}
+
+export function isInstance(context: Context, given: Value, type: Value, node: ts.Node): Value {
+  const { m } = context;
+  const [wanted] = classOf(type)?.lineage ?? [];
+  const record = unwrapped(given);
+  if (type.kind === 'never' || given.kind === 'never') return never;
+  if (!wanted)
+    return context.refuse(node, "'instanceof' needs a class that has source; test a field that names the kind instead");
+  if (record.kind === 'opaque') return misuse(context, record, node, 'a record');
+  if (record.kind !== 'compound' || record.region.kind !== 'record') return boolean(false);
+  const classless = (): Value => {
+    if (record.frozen === true && !mayBeInstance(record)) return context.refuse(node, FROM_PARAMS);
+    context.b.check(m.not(record.frozen), FROM_PARAMS);
+    return boolean(false);
+  };
+  const test = (): Value =>
+    byClass(context, record, node, ({ lineage }) => boolean(lineage.includes(wanted)), classless);
+  return either(context, node, isPresent(context, given), test, () => boolean(false));
+}
