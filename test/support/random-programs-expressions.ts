@@ -196,7 +196,18 @@ export class Expressions {
       () => `${this.anyArray()}.reduce((sum, x) => 0.5 * sum + 0.4 * x, ${inner()})`,
       () => `(${this.anyArray()}.find(${this.callback(() => this.condition(0))}) ?? ${inner()})`,
       !this.calm && (() => `rng.normal(${inner()} / 2, 0.3 * Math.cos(${inner()}))`),
+      () => `((state) => (state instanceof Point ? state.blend(${inner()}) : state.y))(${this.record()})`,
+      () => `${this.anyArray()}.map(${this.callback(() => this.keptClosure())}).at(${this.pick([0, -1])})(${inner()})`,
     );
+  }
+
+  /** One that outlives the pass that makes it. It may not use the counter of a loop, which can be a copy per pass. */
+  private keptClosure() {
+    const [x, { variables }] = [this.fresh('x'), this];
+    this.variables = variables.filter(({ name, kind }) => !name.startsWith('i') && kind !== 'function');
+    const text = this.seeing([{ name: x, kind: 'real' }], () => this.real(1));
+    this.variables = variables;
+    return `(${x}) => ${text}`;
   }
 
   whole(depth = 1) {
@@ -252,6 +263,7 @@ export class Expressions {
       () => `{ x: ${this.real(1)}, y: ${this.real(0)}, n: ${this.whole(0)}, xs: ${this.arrayValue()} }`,
       () => this.record(),
       () => `{ ...${this.record()}, y: ${this.real(1)} }`,
+      () => `new ${this.pick(['Point', 'Tally'])}(${this.real(1)}, ${this.real(0)}, ${this.array()})`,
     );
   }
 }

@@ -11,11 +11,24 @@ export const PARAMS = {
   steps: 3,
 };
 
+/** Two more kinds of `State`. They have no types, so that they are JavaScript too. */
+export const CLASSES = `class Point {
+  n = 1;
+  constructor(x, y, xs) { Object.assign(this, { x, y, xs }); }
+  get middle() { return (this.x + this.y) / 2; }
+  blend(u) { return Math.tanh(u * this.middle); }
+}
+class Tally extends Point {
+  #sum = 0.2;
+  blend(u) { this.#sum = 0.5 * this.#sum + Math.sin(u); return super.blend(this.#sum); }
+}`;
+
 export const PREAMBLE = `import { normCdf, normInv, normPdf, type Int, type Random } from 'pathwise';
 interface Params {
   a: number; b: number; xs: number[]; rows: number[][]; market: { x: number; on: boolean }; n: Int; steps: number;
 }
 interface State { x: number; y: number; n: number; xs: number[] }
+${CLASSES}
 `;
 
 const indented = (lines) => lines.map((line) => `  ${line}`);
@@ -199,7 +212,11 @@ class Statements extends Expressions {
       ...this.declare('real', 'number', x),
       ...this.declare('whole', 'number', this.calm ? 'p.n' : `Math.floor(3 * rng.uniform())`),
       ...this.declare('grid', 'number[][]', this.pick([`[${name}, [${y}]]`, 'p.rows.map((row) => [...row])']), false),
-      ...this.declare('record', 'State', `{ x: ${y}, y: p.market.x, n: 1, xs: [${x}] }`),
+      ...this.declare(
+        'record',
+        'State',
+        this.pick([`{ x: ${y}, y: p.market.x, n: 1, xs: [${x}] }`, `new Tally(${y}, p.market.x, [${x}])`]),
+      ),
       ...this.declare(
         'records',
         'State[]',

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { normCdf, normInv, normPdf, replay } from 'pathwise';
 import { Agreement, asRows, drawsOf, placesIn } from './agreement.js';
 import { loadSource } from './models.js';
-import { PARAMS, PREAMBLE, writeModel } from './random-programs-source.js';
+import { CLASSES, PARAMS, PREAMBLE, writeModel } from './random-programs-source.js';
 
 const choices = fc.noBias(fc.array(fc.nat(2 ** 20), { minLength: 1500, maxLength: 1500 }));
 const PLACES = placesIn(PARAMS).filter(([key]) => key !== 'n' && key !== 'steps');
@@ -30,7 +30,7 @@ function tracer(source) {
     min: (a, b) => (less(a, b) ? a : b),
   });
   const names = { Math: math, less, normCdf, normInv, normPdf };
-  const model = new Function(...Object.keys(names), `return ${source}`)(...Object.values(names));
+  const model = new Function(...Object.keys(names), `${CLASSES} return ${source}`)(...Object.values(names));
   return (params, draws) => {
     [decisions, margin] = ['', Infinity];
     try {
