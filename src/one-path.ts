@@ -7,13 +7,15 @@ import type { Holder, Model, ModelIr, Random } from '../runtime/model.js';
 import { formatPath, showValue, type Path } from '../runtime/names.js';
 import { explainNonFinite } from '../runtime/non-finite.js';
 import { flattenParams, isList, realColumns, selectInputs, shapeLike, type FlatParams } from '../runtime/params.js';
-import { readyOf } from '../runtime/ready.js';
+import { randomFrom } from '../runtime/random.js';
+import { readyOf, type Ready } from '../runtime/ready.js';
 import { adjointBuffer } from '../transform/adjoint.js';
 import { standardDraws } from '../transform/draws.js';
 import { adjointProgram, DERIVATIVE, tangentProgram } from '../transform/one-path.js';
 import { replacing } from '../transform/rewriter.js';
 import { tangentBuffer } from '../transform/tangent.js';
 import type { Shaped } from './result.js';
+import { mustAgree } from './run/self-check.js';
 import { printed } from './run/subject.js';
 
 /** Part of the params' shape; what is left out counts as zero. */
@@ -23,19 +25,25 @@ export type Direction<P> = P extends number
     ? ArrayLike<number>
     : { [K in keyof P]?: Direction<P[K]> };
 
+const trusted = new WeakSet<object>();
+
 /** One path's draws and decisions, kept so that it can be run again. */
-class OnePath {
+export class OnePath<P> {
   private readonly normals: number[] = [];
   private readonly decisions: boolean[] = [];
+  readonly ready: Ready;
+  readonly ir: ModelIr;
   readonly flat: FlatParams;
 
   constructor(
-    private readonly ir: ModelIr,
-    params: unknown,
+    private readonly model: Model<P>,
+    private readonly params: P,
     private readonly rng?: Random,
     private readonly holder?: Holder,
   ) {
-    this.flat = flattenParams(ir, params);
+    this.ready = readyOf(model);
+    this.ir = this.ready.ir;
+    this.flat = flattenParams(this.ir, params);
   }
 
   private draws(): () => number {
@@ -54,13 +62,25 @@ class OnePath {
     );
   }
 
-  run(code: Printed, more: Buffers): number {
+  private exercises(): Holder['exercises'] {
     let decided = 0;
-    const exercises = (value: number, ...state: number[]): boolean => {
+    return (value, ...state) => {
       if (!this.holder) throw new InputError('this model has early exercise; pass a holder');
       return (this.decisions[decided++] ??= this.holder.exercises(value, ...state));
     };
-    const support = supportWith({ normal: this.draws(), exercises });
+  }
+
+  /** Holds the value against the user's function, until one of the model's paths that pays has agreed. */
+  confirmed<Result extends { value: number }>(result: Result): Result {
+    const { model, params } = this;
+    if (trusted.has(model)) return result;
+    mustAgree(this.ir, model(params, randomFrom(this.draws()), { exercises: this.exercises() }), result.value);
+    if (result.value !== 0) trusted.add(model);
+    return result;
+  }
+
+  run(code: Printed, more: Buffers): number {
+    const support = supportWith({ normal: this.draws(), exercises: this.exercises() });
     return tracing(
       this.ir.program.sites,
       () => code({ ...this.flat.columns, ...more }, support),
@@ -87,9 +107,12 @@ export function adjoint<P>(
   rng?: Random,
   holder?: Holder,
 ): { value: number; gradient: Shaped<P, number> } {
-  const ready = readyOf(model);
-  const { ir } = ready;
-  const path = new OnePath(ir, params, rng, holder);
+  const path = new OnePath(model, params, rng, holder);
+  return path.confirmed(adjointOn(path));
+}
+
+export function adjointOn<P>(path: OnePath<P>): { value: number; gradient: Shaped<P, number> } {
+  const { ready, ir } = path;
   const { inputs } = path.flat;
   for (const guarded of [false, true]) {
     const code =
@@ -123,8 +146,12 @@ export function tangent<P>(
   rng?: Random,
   holder?: Holder,
 ): { value: number; derivative: number } {
-  const ready = readyOf(model);
-  const path = new OnePath(ready.ir, params, rng, holder);
+  const path = new OnePath(model, params, rng, holder);
+  return path.confirmed(tangentOn(path, direction));
+}
+
+export function tangentOn<P>(path: OnePath<P>, direction: unknown): { value: number; derivative: number } {
+  const { ready } = path;
   const { inputs } = path.flat;
   const byName = new Map(inputs.map((input) => [formatPath(input.path), input]));
   const dots = path.zeros(tangentBuffer);

@@ -38,10 +38,13 @@ export function checkAgainstSource<P>(
       continue;
     }
     if (compiled !== 0) paying++;
-    const own = model(params, rng(), { exercises });
-    const allowed = TOLERANCE.absolute + TOLERANCE.relative * Math.abs(compiled);
-    if (Object.is(own, compiled) || Math.abs(own - compiled) <= allowed) continue;
-    const cure = 'run `pathwise build` again if the source has changed, and keep the model free of state that changes';
-    throw new RunError(`the function gives ${own} and its compiled form ${compiled}; ${cure}`, ir.site, path);
+    mustAgree(ir, model(params, rng(), { exercises }), compiled, path);
   }
+}
+
+export function mustAgree(ir: ModelIr, own: number, compiled: number, path?: number): void {
+  const allowed = TOLERANCE.absolute + TOLERANCE.relative * Math.abs(compiled);
+  if (Object.is(own, compiled) || Math.abs(own - compiled) <= allowed) return;
+  const cure = 'run `pathwise build` again if the source has changed, and keep the model free of state that changes';
+  throw new RunError(`the function gives ${own} and its compiled form ${compiled}; ${cure}`, ir.site, path);
 }

@@ -4,7 +4,7 @@ import type { Holder, Random } from '../../runtime/model.js';
 import { shapeLike } from '../../runtime/params.js';
 import { pathNormals, randomFrom } from '../../runtime/random.js';
 import { normCdf } from '../functions.js';
-import { adjoint, tangent } from '../one-path.js';
+import { adjointOn, OnePath, tangentOn } from '../one-path.js';
 import { givenSampling } from '../run/sampling.js';
 import { withLeaf, type Audit, type NamedInput } from './audit.js';
 
@@ -66,11 +66,13 @@ export class Trial {
   }
 
   adjoint(): { value: number; gradient: unknown } | RunError {
-    return attempt(() => adjoint(this.audit.model, this.audit.params, ...this.start()));
+    return attempt(() => adjointOn(new OnePath(this.audit.model, this.audit.params, ...this.start())));
   }
 
   tangent(input: NamedInput, x?: number): { value: number; derivative: number } | RunError {
-    const direction = shapeLike([input], () => 1) as object;
-    return attempt(() => tangent(this.audit.model, this.paramsWith(input, x), direction, ...this.start()));
+    const direction = shapeLike([input], () => 1);
+    return attempt(() =>
+      tangentOn(new OnePath(this.audit.model, this.paramsWith(input, x), ...this.start()), direction),
+    );
   }
 }

@@ -1,4 +1,4 @@
-import { adjoint, greeks, price, replay, verify } from 'pathwise';
+import { adjoint, greeks, price, replay, tangent, verify } from 'pathwise';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { loadSource } from '../support/models.js';
 import { IMPORTS } from './table.js';
@@ -121,6 +121,13 @@ it.each([
   [{ ...params, xs: 3 }, /'xs' must be an array/],
   [null, /the params must be a record/],
 ])('names what is wrong with %j', (given, message) => expect(greeks(models.f0, given)).rejects.toThrow(message));
+
+it('notices such a change in adjoint() and tangent() too', () => {
+  models.settings.scale = 2;
+  expect(() => adjoint(models.scaled, params, replay([3]))).toThrow(/the function gives 6 and its compiled form 3/);
+  expect(() => tangent(models.scaled, params, { a: 1 }, replay([3]))).toThrow(/its compiled form/);
+  models.settings.scale = 1;
+});
 
 it('looks past paths that pay nothing for module state that has changed', async () => {
   const options = { paths: 13, normals };

@@ -28,6 +28,12 @@ class Tuned { static level = 1; }
 Tuned.level = 2;
 const built = new Curve();
 built.add(2);
+const adder = ((sum) => ({ add: (x: number) => (sum += x), sum: () => sum }))(0);
+adder.add(2);
+const typed: { put(x: number): void; first(): number } = ((xs: number[]) => ({ put: (x) => void xs.unshift(x), first: () => xs[0] }))([1]);
+typed.put(2);
+const level = ((x) => (to?: number) => (to ? (x = to) : x))(1);
+level(2);
 const unbound = function (this: Curve) { return this.rate; }; // unbound
 type Params = { a: number; xs: number[]; name: string; day: Date; vols: Record<string, number>; curve: Curve };`;
 
@@ -55,6 +61,9 @@ const REFUSED = [
   ['return Counted.made++;', /mutable module state/],
   ['return Tuned.level;', /'Tuned' is changed on line/],
   ['return built.points.length;', /'built' is changed on line/],
+  ['return adder.sum();', /'adder' is changed on line/],
+  ['return typed.first();', /'typed' is changed on line/],
+  ['return level();', /'level' is changed on line/],
   ['return unbound();', /'this' is undefined here; call the function on its object/, '// unbound'],
   ['const c = new Curve(); c.add = () => {}; return p.a;', /a method or a getter cannot be assigned/],
   ['return Object.values(new Curve()).length;', /no sure order/],

@@ -13,7 +13,7 @@ import { pathwiseValue } from './library.js';
 import { firstChange } from './mutation.js';
 import { bindPattern } from './patterns.js';
 import { PATHWISE_TYPES } from './project.js';
-import { symbolAt } from './syntax.js';
+import { isInFunction, symbolAt } from './syntax.js';
 import { known, never, number, type Known, type Value } from './values.js';
 
 export const MODULE_STATE =
@@ -68,10 +68,9 @@ export function symbolValue(context: Context, given: ts.Symbol, use: ts.Node): V
   if (!change) return value;
   const site = siteOf(change, context.fileName);
   const place = change.getSourceFile() === user ? `on line ${site.line}` : `at ${site.file}:${site.line}`;
-  const isAtTop = !ts.findAncestor(change, ts.isFunctionLike);
   return context.refuse(
     use,
-    `'${given.name}' is changed ${place}, ${isAtTop ? BUILT_IN_STEPS : `and ${MODULE_STATE}`}`,
+    `'${given.name}' is changed ${place}, ${isInFunction(change) ? `and ${MODULE_STATE}` : BUILT_IN_STEPS}`,
   );
 }
 

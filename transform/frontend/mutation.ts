@@ -1,6 +1,15 @@
 // Finds code that changes a module's variable, whose first value would then be a wrong one to compile in.
 import { ts } from 'ts-morph';
-import { boundNames, identifiersIn, isAssigned, isWrapper, symbolAt, thisUses } from './syntax.js';
+import {
+  boundNames,
+  freeNames,
+  identifiersIn,
+  isAssigned,
+  isInFunction,
+  isWrapper,
+  symbolAt,
+  thisUses,
+} from './syntax.js';
 
 const CHANGING_METHODS = ['push', 'pop', 'shift', 'unshift', 'splice', 'fill', 'reverse', 'sort', 'set', 'copyWithin'];
 const CHANGING_FUNCTIONS = ['Object.assign', 'Object.defineProperty', 'Object.defineProperties', 'Reflect.set'];
@@ -47,9 +56,31 @@ class Search {
       return this.changeOf(parent);
     }
     const method = this.checker.getSymbolAtLocation(parent.name)?.declarations?.find(hasBody);
-    if (CHANGING_METHODS.includes(parent.name.text) || (method && this.changeByMethod(method))) return call;
+    if (
+      CHANGING_METHODS.includes(parent.name.text) ||
+      (method && this.changeByMethod(method)) ||
+      this.changeByClosure(parent)
+    )
+      return call;
     const [callback] = call.arguments;
     return callback && VISITING_METHODS.includes(parent.name.text) ? this.changeByFunction(callback, 0) : undefined;
+  }
+
+  /** A call outside any function, of a closure that changes what it has captured, or may do so. */
+  changeByClosure(callee: ts.Node): ts.Node | undefined {
+    const call = callee.parent;
+    if (!ts.isCallExpression(call) || call.expression !== callee || isInFunction(call)) return undefined;
+    const closure = this.checker.getResolvedSignature(call)?.declaration;
+    if (!closure || closure.getSourceFile().isDeclarationFile) return undefined;
+    // Where only its type is known, a result that is thrown away shows that it is called for its effect.
+    if (!('body' in closure && closure.body)) return ts.isExpressionStatement(call.parent) ? call : undefined;
+    const free = freeNames(this.checker, closure);
+    const isCaptured = (node: ts.Identifier): boolean => {
+      const declaration = free.includes(node.text) && symbolAt(this.checker, node)?.valueDeclaration;
+      return !!declaration && isInFunction(declaration.parent);
+    };
+    const uses = identifiersIn(closure).filter(isCaptured);
+    return uses.some(isAssigned) || this.firstAmong(uses) ? call : undefined;
   }
 
   private changeByMethod(method: ts.Node): ts.Node | undefined {
@@ -98,5 +129,5 @@ export function firstChange(
 ): ts.Node | undefined {
   const search = new Search(checker);
   const uses = search.usesOf(symbol.valueDeclaration!, names, [...new Set(files)]);
-  return uses.find(isAssigned) ?? (deep ? search.firstAmong(uses) : undefined);
+  return uses.find(isAssigned) ?? (deep ? search.firstAmong(uses) : uses.find((use) => search.changeByClosure(use)));
 }

@@ -20,6 +20,8 @@ export function isWrapper(node: ts.Node): node is ts.ParenthesizedExpression {
   );
 }
 
+export const isInFunction = (node: ts.Node): boolean => ts.findAncestor(node, ts.isFunctionLike) !== undefined;
+
 export function isCalled(node: ts.Node): boolean {
   const { parent } = node;
   return isWrapper(parent) ? isCalled(parent) : ts.isCallExpression(parent) && parent.expression === node;
