@@ -32,6 +32,9 @@ describe('a digital, however it is written', () => {
     'atomEqual',
     'atomOfBranch',
     'signOf',
+    'overItsSize',
+    'payoffOverGap',
+    'shortfallOverGap',
     'loopExit',
   ];
   it.each(ways)('%s', (name) => expectRight(name, (p) => above(p, p.strike)));

@@ -17,6 +17,7 @@ import type { Prepared } from '../kernel/prepare.js';
 import { Continuity } from './continuity.js';
 import { DiscreteFlow, isComparison, type Tested } from './discrete.js';
 import { isDecision, isKink, truncates, type DecisionSite } from './decisions.js';
+import { kinksInRatios } from './ratios.js';
 
 type Operation = StatementOf<'op'>;
 
@@ -64,10 +65,12 @@ function choose(path: Program, inputs: Name[]): Map<Name, Choice[]> {
       isName(atom) && names.has(atom);
   const decisions = operationsOfResult(path).filter((s) => isDecision(s.op) || isComparison(s));
   const tests = decisions.filter(({ args }) => args.some(has(active)) && args.some(has(random)));
-  if (tests.every(({ op }) => isKink(op))) return new Map();
+  const inRatios = kinksInRatios(path);
+  const onlyBends = ({ op, to }: Operation): boolean => isKink(op) && !inRatios.has(to);
+  if (tests.every(onlyBends)) return new Map();
   const continuity = new Continuity(path);
   const bendsOf = (s: Operation): Name[] | undefined =>
-    isKink(s.op) ? [s.to] : s.op === 'lt' || s.op === 'le' ? continuity.bends(s) : undefined;
+    onlyBends(s) ? [s.to] : s.op === 'lt' || s.op === 'le' ? continuity.bends(s) : undefined;
   const bends = new Map(decisions.map((s) => [s, bendsOf(s)]));
   const tested = flow.upstream(tests.filter((s) => !bends.get(s)).flatMap(({ args }) => args));
   const chosen = tests.filter((s) => isDecision(s.op) && (bends.get(s)?.some(has(tested)) ?? true));
