@@ -69,6 +69,10 @@ function removeUnneeded(program: Program): Program {
   return { ...program, buffers, body: keep(program.body) };
 }
 
+/** All that the inside of a statement needs of `read`, which a long program makes too large to copy. */
+const readAmongWritten = (s: Statement, read: Set<Name>): Name[] =>
+  [...stateIn([s], stateWritten)].filter((cell) => read.has(cell));
+
 /** Drops assignments that nothing reads. `read` holds the cells that are read later, and is updated. */
 function removeOverwritten(block: Block, read: Set<Name>): Block {
   const kept: Block = [];
@@ -83,12 +87,14 @@ function removeOverwritten(block: Block, read: Set<Name>): Block {
     const reads = s.kind === 'if' || s.kind === 'loop' ? stateIn([s], stateRead) : [stateRead(s) ?? ''];
     reads.forEach((state) => storedLater.delete(state));
     if (s.kind === 'if') {
-      const afterwards = new Set(read);
-      s = { ...s, then: removeOverwritten(s.then, read), else: removeOverwritten(s.else, afterwards) };
-      afterwards.forEach((cell) => read.add(cell));
+      const written = readAmongWritten(s, read);
+      const [inThen, inElse] = [new Set(written), new Set(written)];
+      s = { ...s, then: removeOverwritten(s.then, inThen), else: removeOverwritten(s.else, inElse) };
+      written.forEach((cell) => read.delete(cell));
+      for (const cell of [...inThen, ...inElse]) read.add(cell);
     } else {
       reads.forEach((state) => read.add(state));
-      if (s.kind === 'loop') s = { ...s, body: removeOverwritten(s.body, new Set(read)) };
+      if (s.kind === 'loop') s = { ...s, body: removeOverwritten(s.body, new Set(readAmongWritten(s, read))) };
     }
     kept.push(s);
   }

@@ -4,6 +4,7 @@ import type { Atom, Block, Name, Program, Statement, StatementOf } from '../runt
 import { Varying } from './analysis/varying.js';
 import { removeDeadCode } from './dead-code.js';
 import { Rewriter } from './rewriter.js';
+import { ScopedMap } from './scoped-map.js';
 import { SharingBuilder, spell } from './sharing-builder.js';
 
 export interface SimplifyOptions {
@@ -16,9 +17,9 @@ const MOST_REMEMBERED = 64;
 
 class Simplifier extends Rewriter {
   /** What each old cell holds, and each old buffer at each index, where that is known. */
-  private contents = new Map<Name, Map<string, Atom>>();
+  private readonly contents = new ScopedMap<Name, Map<string, Atom>>();
   /** Conditions that a branch or a check has settled. */
-  private truths = new Map<Name, boolean>();
+  private readonly truths = new ScopedMap<Name, boolean>();
   /** The depth of each cell's declaration. It is written out only when a nested block assigns to the cell. */
   private readonly depths = new Map<Name, number>();
   private readonly constants: Set<Name>;
@@ -108,11 +109,12 @@ class Simplifier extends Rewriter {
   }
 
   private inside(block: Block, truth?: [Name, boolean]): void {
-    const { contents, truths } = this;
-    this.contents = new Map(contents);
-    this.truths = new Map(truth ? [...truths, truth] : truths);
-    this.block(block);
-    Object.assign(this, { contents, truths });
+    this.contents.scoped(() =>
+      this.truths.scoped(() => {
+        if (truth) this.truths.set(...truth);
+        this.block(block);
+      }),
+    );
   }
 
   private branch(s: StatementOf<'if'>, condition: Name): void {
