@@ -22,6 +22,12 @@ export class RunError extends Error {
   }
 }
 
+/** Adds a last line to the message of a run's failure. */
+export function withNote<Thrown>(error: Thrown, note: string | undefined): Thrown {
+  if (error instanceof RunError && note) error.message += `\n${note}`;
+  return error;
+}
+
 /** `file:line: message`, then the line itself. */
 export function describeAt(site: Site, message: string): string {
   return `${site.file}:${site.line}: ${message}\n    ${site.text}`;

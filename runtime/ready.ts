@@ -2,6 +2,7 @@
 import type { Printed } from './backends/js/evaluate.js';
 import { InputError } from './errors.js';
 import type { ModelIr } from './model.js';
+import { evaluatorOf } from './operators/evaluator.js';
 
 /** The version of the IR, and of the way that generated functions are called. */
 export const FORMAT = 1;
@@ -28,6 +29,11 @@ export function findReady(model: unknown): Ready | undefined {
 export function readyOf(model: unknown): Ready {
   if (typeof model !== 'function')
     throw new InputError(`the model must be a function, not ${model === null ? 'null' : typeof model}`);
+  if (evaluatorOf(model)) {
+    throw new InputError(
+      "a model on the operator layer runs in price and greeks alone; to check its Greeks, compare methods 'tape' and 'bump', or annotate the model",
+    );
+  }
   const ready = findReady(model);
   if (!ready) {
     throw new InputError(

@@ -29,9 +29,14 @@ export function coreCount(): number {
 
 export const hasWorkers = node !== undefined || typeof Worker !== 'undefined';
 
-// Bundlers that keep function names wrap functions in `__name`.
+/** A bundler that keeps the names of functions wraps each in a helper, to which a minifier gives any name. */
+function nameKeeper(): string {
+  const sample = (): object => ({ named: () => {} });
+  return /([\w$]+)\(\(\)\s*=>/.exec(String(sample))?.[1] ?? '__name';
+}
+
 const workerSource = (): string => `
-const __name = (f) => f;
+const ${nameKeeper()} = (f) => f;
 const executor = (${createExecutor})(${createSupport}, ${MEMORY_LIMIT});
 const port = globalThis.process?.getBuiltinModule?.('node:worker_threads').parentPort ?? self;
 port.addEventListener('message', ({ data }) => {
@@ -46,15 +51,14 @@ port.addEventListener('message', ({ data }) => {
 class WorkerThread implements Thread {
   private readonly waiting: ((reply: Reply) => void)[] = [];
   private readonly worker: { postMessage(message: unknown): void; terminate(): unknown; ref?(): void; unref?(): void };
-  private broken = false;
+  /** Why it has failed, once it has. */
+  private broken?: string;
 
   constructor() {
     const receive = (reply: Reply): void => this.waiting.shift()?.(reply);
     const fail = ({ message }: { message?: string }): void => {
-      this.broken = true;
-      this.waiting
-        .splice(0)
-        .forEach((settle) => settle({ error: message ?? 'it could not start; with threads: 1 none is needed' }));
+      const error = (this.broken = message ?? 'it could not start; with threads: 1 none is needed');
+      this.waiting.splice(0).forEach((settle) => settle({ error }));
     };
     if (node)
       this.worker = new node.Worker(workerSource(), { eval: true, execArgv: [] })
@@ -71,7 +75,7 @@ class WorkerThread implements Thread {
 
   run(...task: Parameters<Thread['run']>): Promise<Outcome[]> {
     return new Promise((resolve, reject) => {
-      if (this.broken) throw new RunError('a worker thread has failed');
+      if (this.broken) throw new RunError(`a worker thread failed: ${this.broken}`);
       this.worker.ref?.();
       this.worker.postMessage(task);
       this.waiting.push((reply) =>

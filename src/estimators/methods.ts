@@ -13,6 +13,7 @@ import { bumpMoves } from './bump-size.js';
 import { Jumps, warningAt } from './jumps.js';
 import { likelihoodRatioSubject, vibratoSubject } from './scored.js';
 import { gradientPiece, meanPiece } from './pieces.js';
+import { probeOf } from './survey.js';
 
 export interface Task {
   subject: Subject;
@@ -94,7 +95,7 @@ const bump: Method = async ({ subject, sampling, inputs, estimator, at, options 
   const unmoved: [number, number][] = [[0, 1]];
   estimator.pieces.push(meanPiece(subject, sampling, unmoved));
   inputs.forEach((input, i) => {
-    const [up, down] = bumpMoves(subject.columns[input.column][input.index], options, mayJump);
+    const [up, down] = bumpMoves(subject.valueAt(input), probeOf(subject, input), options, mayJump);
     for (const [move, sign] of [
       [up, 1],
       [down, -1],

@@ -17,7 +17,7 @@ import { Jumps } from './jumps.js';
 import { plannedJumps, tangentSubject, type Task } from './methods.js';
 import { decidesAlike } from './nudge.js';
 import { gradientPiece } from './pieces.js';
-import { survey } from './survey.js';
+import { probeOf, survey } from './survey.js';
 
 export interface Row {
   at: number;
@@ -50,7 +50,7 @@ function gapSpeed(subject: Subject, jumps: Jumps, input: Input, scale: number): 
 
 function stepFor(task: Task, input: Input): number {
   const { subject, inputs, sampling, options } = task;
-  const scale = scaleOf(subject.columns[input.column][input.index]);
+  const scale = scaleOf(subject.valueAt(input), probeOf(subject, input));
   const tangent = tangentSubject(subject, input);
   const speeds = [subject, tangent].map((each) =>
     gapSpeed(each, new Jumps(each, [...inputs, input], sampling, options), input, scale),
@@ -59,12 +59,7 @@ function stepFor(task: Task, input: Input): number {
   // A count or a choice that is the same on every path must not change within the step.
   const varying = memo(subject.prepared, 'varying', () => new Varying(subject.prepared.whole));
   const isSafe = (move: number): boolean =>
-    decidesAlike(
-      subject,
-      { [input.column]: subject.columns[input.column].map((x, i) => (i === input.index ? x + move : x)) },
-      'uniform',
-      ({ to }) => !varying.has(to),
-    );
+    decidesAlike(subject, subject.columnsMoved([[input, move]]), 'uniform', ({ to }) => !varying.has(to));
   for (let step = longest, tries = 0; tries <= MOST_HALVINGS; step /= 2, tries++)
     if (isSafe(step) && isSafe(-step)) return step;
   const message = `the row of '${formatPath(input.path)}' cannot be estimated: the payoff jumps, and the model changes its counts or checks right at this value; move the input slightly`;

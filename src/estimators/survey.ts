@@ -3,11 +3,13 @@ import { supportWith, type Buffers } from '../../runtime/backends/js/evaluate.js
 import type { Failure } from '../../runtime/backends/js/support.js';
 import type { Program } from '../../runtime/ir.js';
 import { memo } from '../../runtime/memo.js';
+import type { Input } from '../../runtime/params.js';
 import { pathNormals } from '../../runtime/random.js';
 import type { DecisionSite } from '../../transform/jumps/decisions.js';
 import { SURVEY, surveying } from '../../transform/jumps/probes.js';
 import { STREAMS } from '../run/sampling.js';
 import { printed, type Subject } from '../run/subject.js';
+import type { Probe } from './bump-size.js';
 
 export interface Survey {
   /** For each path, the slot and the gap of each decision in turn. */
@@ -46,6 +48,11 @@ export function onSurveyPath(
     throw thrown;
   }
 }
+
+export const probeOf =
+  (subject: Subject, input: Input): Probe =>
+  (path, move) =>
+    onSurveyPath(subject.program, subject.columnsMoved([[input, move]]), path) ?? NaN;
 
 export function survey({ prepared, pathInputs }: Subject, sites: DecisionSite[]): Survey {
   const program = memo(sites, 'survey', () => surveying(prepared.path, sites));

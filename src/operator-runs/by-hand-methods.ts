@@ -2,9 +2,11 @@
 import { RunError } from '../../runtime/errors.js';
 import type { Evaluation } from '../../runtime/operators/model.js';
 import { passesOver } from '../../runtime/operators/tangents.js';
-import { bumpMoves } from '../estimators/bump-size.js';
+import { pathNormals } from '../../runtime/random.js';
+import { bumpMoves, type Probe } from '../estimators/bump-size.js';
 import type { GreeksOptions } from '../options.js';
 import type { Warning } from '../result.js';
+import { STREAMS } from '../run/sampling.js';
 import type { PathRun } from './host.js';
 
 export interface Method {
@@ -57,11 +59,31 @@ const dual: MakeMethod = (evaluation, positions) => {
   );
 };
 
+function probeOf(evaluation: Evaluation, position: number): Probe {
+  return (path, move) => {
+    try {
+      return evaluation.value(pathNormals(0, path, STREAMS.survey), {
+        [position]: evaluation.inputs[position].value + move,
+      });
+    } catch {
+      // The run reports a failure on a path of its own.
+      return NaN;
+    }
+  };
+}
+
 const bump: MakeMethod = (evaluation, positions, options) => {
   // Plain numbers say nothing of counts and branches, so the tape looks for them.
   const survey = tape(evaluation, positions, options).run;
   let mayJump: boolean | undefined;
-  const movesOf = (value: number): [number, number] => bumpMoves(value, options, (mayJump ??= !!evaluation.branch));
+  const moves: [number, number][] = [];
+  const movesOf = (position: number): [number, number] =>
+    (moves[position] ??= bumpMoves(
+      evaluation.inputs[position].value,
+      probeOf(evaluation, position),
+      options,
+      (mayJump ??= !!evaluation.branch),
+    ));
   return {
     survey,
     run(draws, row, path) {
@@ -70,7 +92,7 @@ const bump: MakeMethod = (evaluation, positions, options) => {
       positions.forEach((position, i) => {
         const { value } = evaluation.inputs[position];
         const at = (move: number): number => (move ? evaluation.value(draws(), { [position]: value + move }) : row[0]);
-        const [up, down] = movesOf(value);
+        const [up, down] = movesOf(position);
         row[1 + i] = evaluation.counts.has(position) ? 0 : (at(up) - at(down)) / (up - down);
       });
     },
@@ -78,7 +100,7 @@ const bump: MakeMethod = (evaluation, positions, options) => {
       code: 'jump-bumped',
       message:
         `${BRANCHES}; if the payoff jumps there, the Greeks are averages over a step of ` +
-        `${Math.max(...movesOf(1).map(Math.abs))} times each input, and need many paths to cross it; 'bumpSize' sets the step`,
+        `${Math.max(...bumpMoves(1, () => 0, options, mayJump ?? true).map(Math.abs))} times each input, and need many paths to cross it; 'bumpSize' sets the step`,
     }),
   };
 };

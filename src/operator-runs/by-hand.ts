@@ -17,6 +17,15 @@ import { Host, type PathRun } from './host.js';
 const RECORDED = ['paths', 'seed', 'backend', 'method', 'wrt', 'difference', 'bumpSize'];
 const TAKEN = [...RECORDED, 'normals', 'threads', 'signal', 'onProgress'];
 const LIMITED: Record<string, unknown[]> = { backend: ['js'], threads: [1], method: Object.keys(METHODS_BY_HAND) };
+/** Values that ask for no more than such a run does anyway. */
+const AS_IT_RUNS: Record<string, unknown> = {
+  sampler: 'random',
+  construction: 'step',
+  jumps: 'ignore',
+  antithetic: false,
+  momentMatch: false,
+  importance: false,
+};
 
 function check(options: GreeksOptions): void {
   checkOptions(options, OPTION_CHECKS);
@@ -25,7 +34,7 @@ function check(options: GreeksOptions): void {
   };
   if (ENGINE in options) refuse('a cluster', 'run it on this machine');
   for (const [name, value] of Object.entries(options)) {
-    if (value === undefined) continue;
+    if (value === undefined || value === AS_IT_RUNS[name]) continue;
     if (!TAKEN.includes(name)) refuse(`option '${name}'`, 'leave it out');
     if (LIMITED[name]?.includes(value) === false)
       refuse(`option '${name}': ${showValue(value)}`, `use ${LIMITED[name].map(showValue).join(' or ')}`);

@@ -2,6 +2,7 @@
 import { formatPath } from '../../runtime/names.js';
 import { explainNonFinite } from '../../runtime/non-finite.js';
 import { selectInputs, shapeLike, type Input } from '../../runtime/params.js';
+import { flatSpots } from '../estimators/flat-spots.js';
 import { methods } from '../estimators/methods.js';
 import { meanPiece } from '../estimators/pieces.js';
 import { addRows } from '../estimators/second.js';
@@ -67,7 +68,8 @@ export async function addQuantities(
   });
   const review = <P>(tally: Tally, paths: number): Pick<GreeksResult<P>, 'jumps' | 'warnings'> => {
     const { jumps = [], warnings = [] } = corrected?.report<P>(tally, paths) ?? {};
-    return { jumps, warnings: [...warnings, ...rows.flatMap((row) => row.review(tally, paths))] };
+    const lost = options.method === 'bump' ? [] : flatSpots(subject, inputs);
+    return { jumps, warnings: [...lost, ...warnings, ...rows.flatMap((row) => row.review(tally, paths))] };
   };
   return { wanted, positions, read, review };
 }

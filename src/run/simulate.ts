@@ -1,4 +1,5 @@
 // Estimates a vector of expectations, to which each of several jobs adds its part.
+import { withNote } from '../../runtime/errors.js';
 import { BATCHES } from '../../runtime/backends/contract.js';
 import type { PriceOptions } from '../options.js';
 import { byBatch, bySet, type Collector } from './collectors.js';
@@ -129,7 +130,9 @@ export class Simulator implements Simulation {
         const { job, chunk, fault } = error;
         // The quick adjoint lets an unused NaN through, and tapes a long loop whole. The guarded one does neither.
         const mayBeHarmless = !this.guarded && fault.fault !== 'check' && (job.spec.pathwise || job.spec.jumps);
-        if (!mayBeHarmless) throw await job.explain(chunk, fault, options.signal);
+        if (mayBeHarmless) continue;
+        const failure = await job.explain(chunk, fault, options.signal).catch((thrown: unknown) => thrown);
+        throw withNote(failure, job.subject.note);
       }
     }
   }

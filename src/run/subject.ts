@@ -1,9 +1,10 @@
 // A program with its inputs: the model itself, or something derived from it. Its setup runs here, on the host.
 import { evaluate, supportWith, tracing, type Buffers, type Printed } from '../../runtime/backends/js/evaluate.js';
-import { RunError } from '../../runtime/errors.js';
+import { RunError, withNote } from '../../runtime/errors.js';
 import type { Name, Program, Site } from '../../runtime/ir.js';
 import { memo } from '../../runtime/memo.js';
 import type { Columns } from '../../runtime/model.js';
+import { formatPath } from '../../runtime/names.js';
 import type { Input } from '../../runtime/params.js';
 import { activeNames } from '../../transform/analysis/activity.js';
 import { prepare, type Prepared } from '../../transform/kernel/prepare.js';
@@ -34,6 +35,8 @@ export class Subject {
   readonly pathInputs: Columns;
   /** The setup's outputs. */
   readonly made: Buffers;
+  /** How its inputs differ from the user's, for the message of a failure. */
+  readonly note?: string;
 
   /** `program` has standard draws. Kernels are specialised to all its inputs but `reals`. */
   constructor(
@@ -72,9 +75,24 @@ export class Subject {
     return new Subject(this.program, { ...this.columns, ...changed }, this.reals, this.site);
   }
 
+  valueAt({ column, index }: Input): number {
+    return this.columns[column][index];
+  }
+
+  columnsMoved(moves: [Input, number][]): Columns {
+    const changed: Columns = {};
+    for (const [{ column, index }, step] of moves) (changed[column] ??= this.columns[column].slice())[index] += step;
+    return { ...this.columns, ...changed };
+  }
+
   /** The same program with one input moved. */
-  moved({ column, index }: Input, step: number): Subject {
-    return this.withColumns({ [column]: this.columns[column].map((value, i) => (i === index ? value + step : value)) });
+  moved(input: Input, step: number): Subject {
+    const note = `This is with '${formatPath(input.path)}' bumped to ${this.valueAt(input) + step}.`;
+    try {
+      return Object.assign(this.withColumns(this.columnsMoved([[input, step]])), { note });
+    } catch (error) {
+      throw withNote(error, note);
+    }
   }
 
   /** A program made from this one, once for each key, which also reads the columns in `more`. */

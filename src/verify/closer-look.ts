@@ -1,4 +1,5 @@
 // One Greek against bumps up and down of shrinking size. A bump's bias shrinks with it; a wrong Greek stays wrong.
+import { NEAR_ZERO } from '../estimators/bump-size.js';
 import type { Estimate } from '../result.js';
 import type { NamedInput } from './audit.js';
 import type { Band } from './band.js';
@@ -28,8 +29,8 @@ export const FIRST_BUMP = 0.01;
 const SHRINK = 4;
 const MOST_RUNGS = 12;
 const WIDEN = 8;
-/** Under this, an input's own size may say nothing about the scale on which it matters. */
-export const NEAR_ZERO = 1e-3;
+/** Bumps of two sizes, up and down, settle it if they are this much nearer to each other than to the Greek. */
+const FIRM = 50;
 /** The share of a jump's term that is allowed for the bias of its window. */
 const WINDOW_BIAS = 0.03;
 
@@ -103,6 +104,13 @@ export async function lookCloser(look: Look): Promise<Finding> {
     const growth = against ? noise / band.around(greek, against.bump, against.step) : 1;
     const isLast = count === MOST_RUNGS || (growth > 1.1 && SHRINK * noise >= gapOf(rung));
     if (!isSteady || !band.holds(witness!.bump!, bump, step)) witness = { status: 'failed', ...shown };
+    // A yet smaller bump could land on a flat spot, such as a tread of a bisection, and agree with a useless Greek.
+    const isFirm =
+      against &&
+      sides.length === 2 &&
+      FIRM * Math.max(Math.abs(against.bump.value - bump.value), Math.abs(sides[0].value - sides[1].value)) + noise <
+        gapOf(rung);
+    if (isFirm) return { status: 'failed', ...shown };
     if (isSteady && isLast) return witness!;
     const next: Rung | undefined | false = count < MOST_RUNGS && (await rungAt(look, step / SHRINK));
     if (!next) return { status: 'unchecked', open: straddles(rung) ? OPEN.kink : OPEN.unsettled, ...shown };

@@ -3,6 +3,7 @@
 import { RunError } from '../../runtime/errors.js';
 import { contains } from '../../runtime/ir.js';
 import { Pacer } from '../../runtime/pacer.js';
+import type { Primitive } from '../../runtime/primitives.js';
 import { formatNumber } from '../output/digits.js';
 import { leafAt, type Audit, type NamedInput } from './audit.js';
 import type { Verification, VerifyFailure } from './result.js';
@@ -51,7 +52,7 @@ function checkValue(audit: Audit, run: Run, value: number, magnitude: number): b
   return false;
 }
 
-type Sizes = Pick<Claim, 'typical' | 'magnitude' | 'smallest'>;
+type Sizes = Pick<Claim, 'typical' | 'magnitude' | 'smallest' | 'epsilon'>;
 
 /** Whether the derivative was confirmed. */
 function checkDerivative(audit: Audit, run: Run, input: NamedInput, derivative: number, sizes: Sizes): boolean {
@@ -88,10 +89,12 @@ function checkDerivative(audit: Audit, run: Run, input: NamedInput, derivative: 
   });
 }
 
+const uses = ({ ir }: Audit, op: Primitive): boolean =>
+  contains(ir.program.body, (s) => s.kind === 'op' && s.op === op);
+
 /** Both `withDerivative` and `stopGradient` are compiled to `stop`. */
-function overrideHint({ ir }: Audit): string {
-  const overrides = contains(ir.program.body, (s) => s.kind === 'op' && s.op === 'stop');
-  return overrides ? "; look at the model's withDerivative or stopGradient" : '';
+function overrideHint(audit: Audit): string {
+  return uses(audit, 'stop') ? "; look at the model's withDerivative or stopGradient" : '';
 }
 
 export async function checkPaths(audit: Audit): Promise<Verification['pathByPath']> {
@@ -120,6 +123,7 @@ export async function checkPaths(audit: Audit): Promise<Verification['pathByPath
     .filter(({ run, magnitude }) => checkValue(audit, run, run.value, magnitude));
 
   const smallest = inputs.reduce((least, { value }) => Math.min(least, Math.abs(value) || 1), 1);
+  const epsilon = uses(audit, 'fround') ? 2 ** -24 : undefined;
   const quota = Math.max(Math.ceil(DERIVATIVES / inputs.length), FEWEST_PER_INPUT);
   let derivatives = 0;
   for (const [i, input] of inputs.entries()) {
@@ -133,7 +137,7 @@ export async function checkPaths(audit: Audit): Promise<Verification['pathByPath
     ];
     const failures = audit.failures.length;
     for (const { run, magnitude } of chosen) {
-      if (checkDerivative(audit, run, input, run.gradient[i], { typical, magnitude, smallest })) derivatives++;
+      if (checkDerivative(audit, run, input, run.gradient[i], { typical, magnitude, smallest, epsilon })) derivatives++;
       if (audit.failures.length > failures) break;
       await pacer.pace(options.signal);
     }

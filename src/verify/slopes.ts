@@ -14,6 +14,8 @@ export interface Claim {
   magnitude: number;
   /** What stands in for the size of `x` if that is zero. */
   smallest: number;
+  /** The relative rounding of the function's arithmetic, if it is more than that of doubles. */
+  epsilon?: number;
 }
 
 export type Verdict = { kind: 'agrees' | 'kink' | 'undecided' } | { kind: 'differs'; slope: number };
@@ -34,7 +36,7 @@ const SETTLED = 1e-3;
 const NEGLIGIBLE = 1e-7;
 
 /** From the widest step to the narrowest. */
-function readings({ f, x, value, magnitude, smallest }: Claim, side: number): Reading[] {
+function readings({ f, x, value, magnitude, smallest, epsilon = Number.EPSILON }: Claim, side: number): Reading[] {
   const size = Math.abs(x);
   // A step across zero could turn a time step or a tolerance negative, and so make a loop endless.
   const widest = side * x < 0 ? WIDEST * size : WIDEST * Math.max(size, 1);
@@ -46,7 +48,7 @@ function readings({ f, x, value, magnitude, smallest }: Claim, side: number): Re
     extrapolated.unshift((RATIO * slopes[0] - slopes[1]) / (RATIO - 1));
     const [slope, second, third] = extrapolated;
     const spread = Math.max(Math.abs(slope - second), Math.abs(slope - third) / RATIO);
-    const error = spread + (4 * Number.EPSILON * magnitude) / step;
+    const error = spread + (4 * epsilon * magnitude) / step;
     if (Number.isFinite(error)) found.push({ slope, error, step });
   }
   return found;
@@ -69,7 +71,14 @@ export function judge(claim: Claim): Verdict {
     Math.abs(slope - other) <= 4 * error + tolerance;
   const sides = [1, -1].map((side) => ({ side, all: readings(claim, side) }));
   const favourable = sides.flatMap(({ all }) => all.filter((reading) => allows(reading, derivative)));
-  if (favourable.some(({ error }) => error <= (SETTLED / TOLERANCE) * tolerance)) return { kind: 'agrees' };
+  if (favourable.some(({ error }) => error <= tolerance)) return { kind: 'agrees' };
+  if (favourable.some(({ error }) => error <= (SETTLED / TOLERANCE) * tolerance)) {
+    // A rough reading in favour yields to sharp ones that find the same other slope on both sides.
+    const [above, below] = sides.map(({ all }) => all.findLast(({ error }) => error <= tolerance / 4));
+    const isRefuted =
+      above && below && allows(above, below.slope) && favourable.some((each) => allows(each, above.slope));
+    return isRefuted ? { kind: 'differs', slope: above.slope } : { kind: 'agrees' };
+  }
 
   const against = sides.flatMap(({ side, all }) => {
     const settled = all.filter(({ slope, error }) => error <= SETTLED * Math.abs(slope || derivative));

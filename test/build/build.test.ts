@@ -31,7 +31,7 @@ describe('pathwise build', () => {
     write('helper.ts', helperWith(3));
     const { status, stderr } = await startCommand(folder, 'build', 'model.ts', '--check').ended;
     expect([status, stderr]).toEqual([1, 'error: model.ad.ts is stale; run `pathwise build`\n']);
-    expect(builtSlope(at('model.ad.ts'))).toBe(4);
+    expect(() => builtSlope(at('model.ad.ts'))).toThrow(/the function gives 8 and its compiled form 4/);
   });
 
   it("writes nothing if any file fails, or would replace one of the user's", async () => {
@@ -90,6 +90,18 @@ describe('load', () => {
     write(name, textWith(3));
     const { model } = await load(at('model.ts'));
     expect([model({ x: 2 }), slopeOf(model)]).toEqual([8, 12]);
+  });
+
+  it('takes aliases from the referenced tsconfig that includes the file', async () => {
+    const { at } = project({
+      'model.ts': MODEL.replace('./helper.js', '@/helper'),
+      'tsconfig.json':
+        '{ "files": [], "references": [{ "path": "./tsconfig.node.json" }, { "path": "./tsconfig.app.json" }] }',
+      'tsconfig.node.json':
+        '{ "include": ["helper.ts"], "compilerOptions": { "paths": { "@/*": ["./elsewhere/*"] } } }',
+      'tsconfig.app.json': '{ "compilerOptions": { "paths": { "@/*": ["./*"] } } }',
+    });
+    expect(slopeOf((await load(at('model.ts'))).model)).toBe(4);
   });
 
   it('gives a file the ready models of the library', async () => {

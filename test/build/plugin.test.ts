@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
+import { join } from 'node:path';
 import * as esbuild from 'esbuild';
 import { adjoint, greeks } from 'pathwise';
 import pathwise, { pathwise as named } from 'pathwise/plugin';
@@ -9,7 +10,8 @@ import * as vite from 'vite';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import webpack from 'webpack';
 import { findReady } from '../../runtime/ready.js';
-import { BROKEN_HELPER, eventually, helperWith, importCode, MODEL, project, slopeOf } from './project.js';
+import { runNode } from '../support/command.js';
+import { BROKEN_HELPER, eventually, helperWith, importCode, MODEL, project, ROOT, slopeOf } from './project.js';
 
 const esbuildOptions = (entry, options?) => ({
   entryPoints: [entry],
@@ -113,6 +115,16 @@ describe('bundlers', () => {
     await eventually(() => expect(slope()).rejects.toThrow(/helper\.ts:1: .*random/));
     write('helper.ts', helperWith(4));
     await eventually(async () => expect(await slope()).toBe(32));
+  });
+
+  it('workers start in a bundle that is minified and keeps names', async () => {
+    const main = `import { greeks } from 'pathwise'; import { model } from './model.js';
+      console.log((await greeks(model, { x: 2 }, { threads: 2, paths: 1000 })).greeks.x.value);`;
+    const { at } = project({ 'main.ts': main });
+    const alias = { pathwise: join(ROOT, 'dist/index.js') };
+    const more = { minify: true, keepNames: true, platform: 'node', alias, external: ['koffi', 'webgpu'] };
+    await esbuild.build({ ...esbuildOptions(at('main.ts')), ...more, write: true, outfile: at('main.js') });
+    expect(await runNode([at('main.js')])).toEqual({ status: 0, stdout: '4\n', stderr: '' });
   });
 
   it('tsup builds with a source map', async () => {

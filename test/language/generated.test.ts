@@ -45,6 +45,7 @@ it('passes tsc --strict', () => {
   const roots = Object.keys(files).map(generatedPath);
   const program = ts.createProgram(roots, {
     strict: true,
+    noUncheckedIndexedAccess: true,
     noUnusedLocals: true,
     noUnusedParameters: true,
     noEmit: true,

@@ -54,7 +54,7 @@ const REFUSED = [
   ['return Number(p.a.toFixed(2));', /strings cannot be computed with/],
   ['return parseFloat(`${p.a}`);', /'parseFloat' has no source/],
   ['return native(p.a);', /'native' has no source.*write it in TypeScript/],
-  ['return external(p.a);', /'external' has no source/],
+  ['return external(p.a);', /'external' has no source, as 'no-such-package' cannot be found/],
   ['return factorial(p.a);', /recursion.*write it as a loop/, '// factorial'],
   ['new Tree(); return p.a;', /recursion/, '// Tree'],
   ['return new Listed().length;', /extend only one that has source/, '// Listed'],

@@ -1,4 +1,4 @@
-import { greeks, price, replay } from 'pathwise';
+import { greeks, price, replay, verify } from 'pathwise';
 import * as m from 'pathwise/operators';
 import { describe, expect, it } from 'vitest';
 import { expectNear } from '../support/expect.js';
@@ -101,6 +101,15 @@ describe('a model by hand', () => {
     [{ wrt: ['maen'] }, "did you mean 'mean'"],
     [{ paths: 0 }, "option 'paths' must be"],
   ])('refuses %j', (options, message) => expect(greeks(call, params, options)).rejects.toThrow(message));
+
+  it('takes options that ask for nothing more', async () => {
+    const plain = await greeks(call, params, { paths: 100 });
+    const asked = await greeks(call, params, { paths: 100, antithetic: false, sampler: 'random', jumps: 'ignore' });
+    expect(asked.greeks).toEqual(plain.greeks);
+  });
+
+  it('says what to do in the place of verify', () =>
+    expect(verify(call, params)).rejects.toThrow(/price and greeks alone.*compare methods/));
 
   it('refuses a parameter that is not finite', () =>
     expect(price(call, { mean: NaN, sd: 1 })).rejects.toThrow("parameter 'mean' must be a finite number"));

@@ -25,6 +25,7 @@ describe('verify raises no false alarm', () => {
       '{ maturity: 1.001, step: 0.1 }',
       'let x = 0; for (let t = 0; t < p.maturity; t += p.step) x += p.step * rng.uniform(); return x;',
     ],
+    ['on rounding to single precision', market(100, 100, 0.2), `${FINAL} return Math.fround(s);`],
     ['on a typed array', '{ xs: new Float32Array([0.1, 3]) }', 'return p.xs[0] * Math.exp(p.xs[1]) * rng.uniform();'],
   ])('%s', async (_, given, body) => {
     const { model, params } = await modelOf(given, body);

@@ -37,6 +37,23 @@ describe('verify fails', () => {
     expect(named(await verify(model, params))).toEqual(['difference rate', 'mean rate']);
   });
 
+  it.each([1e-3, 1e-4])('a derivative that is wrong by %s of itself', async (error) => {
+    const exp = `const exp = withDerivative(Math.exp, (x) => ${1 + error} * Math.exp(x));`;
+    const { model, params } = await modelOf('{ vol: 0.2 }', 'return 100 * exp(p.vol * rng.normal());', exp);
+    expect(named(await verify(model, params, { paths: 1000 }))).toEqual(['difference vol']);
+  });
+
+  it.each([
+    ['{ x: 0 }', 'return Math.abs(p.x) < 1e-8 ? 5 : (1 - Math.exp(-5 * p.x)) / p.x;'],
+    [
+      '{ x: 1 }',
+      'let [a, b] = [-9, 9]; while (b - a > 1e-8) { const m = (a + b) / 2; if (m + m ** 3 < p.x) a = m; else b = m; } return a;',
+    ],
+  ])('a Greek that only a bump within a flat spot agrees with, at %s', async (given, body) => {
+    const { model, params } = await modelOf(given, body);
+    expect(named(await verify(model, params, { paths: 200 }))).toContain('mean x');
+  });
+
   it('a stale build, and a tangent that is not the adjoint', async () => {
     const { model, params } = await modelOf('{ a: 2 }', 'return p.a * rng.uniform();');
     const stale = compiledAs((p, rng) => model(p, rng) + 1e-6, readyOf(model));

@@ -5,7 +5,7 @@ import type { Site } from '../../runtime/ir.js';
 import type { ModelIr } from '../../runtime/model.js';
 import { siteOf } from './context.js';
 import { lowerModel, type ModelSource } from './lower.js';
-import { configOf, openProgram, PATHWISE_TYPES } from './project.js';
+import { configsOf, openProgram, PATHWISE_TYPES } from './project.js';
 import { someNode } from './syntax.js';
 
 interface Refusal {
@@ -74,7 +74,7 @@ export function compileFile(file: string, options: CompileOptions): CompiledFile
   const own = program
     .getSourceFiles()
     .filter((each) => !program.isSourceFileDefaultLibrary(each) && each.fileName !== PATHWISE_TYPES);
-  const dependencies = [...own.map(({ fileName }) => fileName), configOf(file) ?? []].flat();
+  const dependencies = [...own.map(({ fileName }) => fileName), ...configsOf(file)];
   const refusals = own
     .filter((each) => !each.isDeclarationFile)
     .flatMap((each) => syntaxErrors(program, each, options));

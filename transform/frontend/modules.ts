@@ -25,6 +25,12 @@ const BUILT_IN_STEPS =
 const opaque = (name: string): string =>
   `'${name}' has no source that can be differentiated; write it in TypeScript, or compute its result beforehand and pass that in the params`;
 
+function unresolved({ checker }: Context, { name, declarations }: ts.Symbol): string | undefined {
+  const from = ts.findAncestor(declarations?.[0], ts.isImportDeclaration)?.moduleSpecifier;
+  if (!from || checker.getSymbolAtLocation(from)) return undefined;
+  return `'${name}' has no source, as ${from.getText()} cannot be found; check the path, or list its alias under paths in tsconfig.json`;
+}
+
 const GLOBAL_CURES: Record<string, string> = {
   console: 'a compiled path cannot print; remove this, or call the unchanged function with replay(normals) to debug',
   Date: 'a path must depend on its params and draws alone; pass the time in the params as a number',
@@ -48,7 +54,7 @@ export function symbolValue(context: Context, given: ts.Symbol, use: ts.Node): V
   const declarations = symbol.declarations ?? [];
   const declaration =
     declarations.find((node) => ts.isFunctionDeclaration(node) && node.body) ?? symbol.valueDeclaration;
-  if (!declaration) return context.refuse(use, opaque(given.name));
+  if (!declaration) return context.refuse(use, unresolved(context, given) ?? opaque(given.name));
   const file = declaration.getSourceFile();
   const isJson = file.fileName.endsWith('.json');
   if (!isJson && (ts.isSourceFile(declaration) || ts.isModuleDeclaration(declaration)))

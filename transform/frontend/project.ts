@@ -1,6 +1,6 @@
 // Opens source files with ts-morph.
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { Project, ts } from 'ts-morph';
 import { packageFolder } from '../../runtime/files.js';
 import { INT_MARK } from './schema.js';
@@ -20,14 +20,32 @@ export function stopGradient(x: number): number;
 export function withDerivative<F>(f: F, derivative: unknown): F;
 `;
 
-export const configOf = (file: string): string | undefined => ts.findConfigFile(dirname(file), existsSync);
+function parse(
+  config: string,
+  readDirectory: typeof ts.sys.readDirectory = () => [],
+): ts.ParsedCommandLine | undefined {
+  const host = { ...ts.sys, readDirectory, onUnRecoverableConfigFileDiagnostic: () => {} };
+  return ts.getParsedCommandLineOfConfigFile(config, {}, host);
+}
 
-/** The import aliases of the nearest tsconfig.json, with absolute targets. */
+/** The nearest tsconfig.json and then, if that has no aliases, the one of its references that includes the file. */
+export function configsOf(file: string): string[] {
+  const nearest = ts.findConfigFile(dirname(file), existsSync);
+  if (!nearest) return [];
+  const { options, projectReferences = [] } = parse(nearest) ?? {};
+  const includesFile = (config: string): boolean =>
+    existsSync(config) && !!parse(config, ts.sys.readDirectory)?.fileNames.some((name) => resolve(name) === file);
+  const referenced = options?.paths
+    ? undefined
+    : projectReferences.map(ts.resolveProjectReferencePath).find(includesFile);
+  return referenced ? [nearest, referenced] : [nearest];
+}
+
+/** The import aliases of a file's tsconfig, with absolute targets. */
 export function importAliases(file: string): Record<string, string[]> {
-  const path = configOf(file);
+  const path = configsOf(file).at(-1);
   if (!path) return {};
-  const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
-  const options = ts.getParsedCommandLineOfConfigFile(path, {}, host)?.options ?? {};
+  const options = parse(path)?.options ?? {};
   const base = (options.baseUrl ?? options.pathsBasePath ?? dirname(path)) as string;
   const aliases = Object.entries(options.paths ?? {}).filter(([name]) => !/^pathwise(\/|$)/.test(name));
   return Object.fromEntries(aliases.map(([name, targets]) => [name, targets.map((target) => join(base, target))]));

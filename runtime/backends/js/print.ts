@@ -64,6 +64,11 @@ class Printer {
     });
   }
 
+  /** After an index, so that the code passes `noUncheckedIndexedAccess` too. */
+  private get sure(): string {
+    return this.typed ? '!' : '';
+  }
+
   private line(text: string): void {
     this.lines.push(this.indent + text);
   }
@@ -142,7 +147,7 @@ class Printer {
   }
 
   private element(s: StatementOf<'load' | 'store'>): string {
-    return `${this.spellings.get(s.buffer)}[${this.text(s.args[0])}]`;
+    return `${this.spellings.get(s.buffer)}[${this.text(s.args[0])}]${this.sure}`;
   }
 
   private value(s: Statement & { to: Name }): Expression {
@@ -244,7 +249,7 @@ class Printer {
     });
     if (usesTape) this.line('const { tape } = support;');
     for (const [buffer, role] of Object.entries(buffers)) {
-      const given = `buffers[${JSON.stringify(buffer)}]`;
+      const given = `buffers[${JSON.stringify(buffer)}]${this.sure}`;
       if (!indexed.has(buffer)) this.spellings.set(buffer, given);
       else if (role !== 'local') this.line(`const ${this.declare(buffer)} = ${given};`);
       else this.line(`const ${this.declare(buffer)}${this.typed ? ': number[]' : ''} = [];`);

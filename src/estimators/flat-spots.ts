@@ -1,0 +1,131 @@
+// A bisection, or a guard such as `a === 0 ? t : f(a) / a`, is flat right at the input and slopes on both sides of it.
+// Its derivative is then of no use. No boundary term makes up for that where no draw moves the decisions, or where their
+// jumps are so small that they pass for rounding.
+import { isName, walk, type Name, type Program, type StatementOf } from '../../runtime/ir.js';
+import { memo } from '../../runtime/memo.js';
+import { formatPath } from '../../runtime/names.js';
+import type { Input } from '../../runtime/params.js';
+import { derivativeFlow } from '../../transform/analysis/activity.js';
+import { fingerprintProgram, isKink, type DecisionSite } from '../../transform/jumps/decisions.js';
+import { allDecisions, withoutStops } from '../../transform/jumps/sites.js';
+import { formatNumber } from '../output/digits.js';
+import type { Warning } from '../result.js';
+import { columnsOf, type Subject } from '../run/subject.js';
+import { scaleOf } from './bump-size.js';
+import { warningAt } from './jumps.js';
+import { tangentSubject } from './methods.js';
+import { onSurveyPath, probeOf } from './survey.js';
+
+const STEP = 1e-3;
+/** A second step, which shows that the slope is not that of a curve or of a single jump. */
+const SHORTER = 1 / 4;
+/** The slopes beside the input must be this much nearer to each other than to the derivative. */
+const CLEARLY = 10;
+/** Rounding, as a share of the payoff. */
+const NOISE = 1e-10;
+/** Jumps that are well under this share of the payoff may be taken for rounding. */
+const FINE = 1e-8;
+const [PAYING_PATHS, MOST_PATHS] = [2, 32];
+
+/** The decisions, other than kinks, that move with the inputs. */
+interface Decisions {
+  /** Those that no draw moves, and the rest. */
+  fixed: DecisionSite[];
+  drawn: DecisionSite[];
+  /** The names whose derivatives reach any of them. */
+  deciding: Set<Name>;
+}
+
+function decisionsOf(whole: Program, columns: Name[]): Decisions {
+  const draws: Name[] = [];
+  walk(whole.body, (s) => s.kind === 'draw' && draws.push(s.to));
+  const [flow, unstopped] = [derivativeFlow(whole), derivativeFlow(withoutStops(whole))];
+  const [active, moving, random] = [
+    flow.downstream(columns),
+    unstopped.downstream(columns),
+    unstopped.downstream(draws),
+  ];
+  const reads = ({ args }: StatementOf<'op'>, names: Set<Name>): boolean =>
+    args.some((arg) => isName(arg) && names.has(arg));
+  const all = allDecisions(whole, (s) => !isKink(s.op) && reads(s, moving));
+  const fixed = all.filter(({ statement }) => reads(statement, active) && !reads(statement, random));
+  const deciding = flow.upstream(all.flatMap(({ statement }) => statement.args));
+  return { fixed, deciding, drawn: all.filter(({ statement }) => reads(statement, random)) };
+}
+
+/** One path of a subject. */
+class Search {
+  constructor(
+    private readonly subject: Subject,
+    private readonly decisions: Decisions,
+    private readonly path: number,
+  ) {}
+
+  /** On how many sides, 0 to 2, the path takes other decisions when the inputs move. */
+  sidesChanged(sites: DecisionSite[], moves: [Input, number][]): number {
+    if (sites.length === 0) return 0;
+    const { subject, path } = this;
+    const program = memo(sites, 'fingerprint', () => fingerprintProgram(subject.prepared.whole, sites));
+    const at = (sign: number): number | undefined =>
+      onSurveyPath(program, subject.columnsMoved(moves.map(([input, step]) => [input, sign * step])), path);
+    const here = at(0);
+    return [1, -1].filter((sign) => at(sign) !== here).length;
+  }
+
+  warningOn(input: Input, step: number): Warning | undefined {
+    const { subject, path } = this;
+    const { fixed, drawn } = this.decisions;
+    const changes = (sites: DecisionSite[], move = step): number => this.sidesChanged(sites, [[input, move]]);
+    const isDrawn = changes(drawn) > 0;
+    const sites = isDrawn ? drawn : fixed;
+    if (changes(sites, SHORTER * step) < 2) return undefined;
+    const probe = probeOf(subject, input);
+    const payoff = probe(path, 0);
+    const slopes = [step, -step, SHORTER * step, -SHORTER * step].map((move) => (probe(path, move) - payoff) / move);
+    const [slope, spread] = [(slopes[0] + slopes[1]) / 2, Math.max(...slopes) - Math.min(...slopes)];
+    const tangent = tangentSubject(subject, input);
+    const derivative = onSurveyPath(tangent.program, tangent.columns, path) ?? NaN;
+    const allowed = CLEARLY * spread + STEP * Math.abs(slope) + (NOISE * Math.abs(payoff)) / step;
+    const lost = Math.abs(slope - derivative);
+    if (!(lost > allowed)) return undefined;
+    const fine = (FINE * Math.abs(payoff)) / lost;
+    const fineSlope = (probe(path, fine) - probe(path, -fine)) / (2 * fine);
+    if (isDrawn && !(CLEARLY * Math.abs(fineSlope - slope) < lost)) return undefined;
+    const { statement } = sites.find((site) => changes([site]) === 2) ?? sites[0];
+    const message =
+      `Greeks that pass through this decision cannot be trusted: a path's derivative by '${formatPath(input.path)}' is ` +
+      `${formatNumber(derivative, 4)}, but its slope is ${formatNumber(slope, 4)}; give a solver its derivative ` +
+      'with withDerivative, or a special case the next term of its series';
+    return warningAt('derivative-lost', message, subject.program.sites[statement.at ?? -1] ?? subject.site);
+  }
+}
+
+function payingPaths({ prepared, columns, program }: Subject): number[] {
+  if (prepared.mostDraws === 0) return [0];
+  const paths: number[] = [];
+  for (let path = 0; path < MOST_PATHS && paths.length < PAYING_PATHS; path++)
+    if (onSurveyPath(program, columns, path)) paths.push(path);
+  return paths;
+}
+
+/** At most one warning for each column, and for each line. */
+export function flatSpots(subject: Subject, inputs: readonly Input[]): Warning[] {
+  const [{ whole }, columns] = [subject.prepared, columnsOf(inputs)];
+  const decisions = memo(whole, `decisions ${columns}`, () => decisionsOf(whole, columns));
+  const moves = inputs
+    .filter(({ column }) => decisions.deciding.has(column))
+    .map((input): [Input, number] => [input, STEP * scaleOf(subject.valueAt(input), probeOf(subject, input))]);
+  if (moves.length === 0) return [];
+  // Most models are cleared by one move of all inputs, each by a share of its own.
+  const together = moves.map(([input, step], i): [Input, number] => [input, (1 + Math.sin(i) / 2) * step]);
+  const found = new Map<Name, Warning>();
+  for (const path of payingPaths(subject)) {
+    const search = new Search(subject, decisions, path);
+    if ([decisions.fixed, decisions.drawn].every((sites) => search.sidesChanged(sites, together) < 2)) continue;
+    for (const [input, step] of moves) {
+      const warning = !found.has(input.column) && search.warningOn(input, step);
+      if (warning) found.set(input.column, warning);
+    }
+  }
+  return [...new Map([...found.values()].reverse().map((each) => [`${each.file}:${each.line}`, each])).values()];
+}
