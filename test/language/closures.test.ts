@@ -23,6 +23,7 @@ describe('closures that outlive their loop or branch', () =>
       'with state of their own': `const cs = p.xs.map(counter); for (let t = 0; t < 5; t++) cs[Math.floor(4 * rng.uniform())].next(); return total(cs.map((c) => c.peek), 0) * p.a;`,
       'sharing a variable that changes later': `let sum = 0; for (let t = 0; t < 3; t++) { let s = p.a; const fs = p.xs.map((k) => (y: number) => (s += k * y)); s *= z; sum += total(fs, p.b) * s; } return sum;`,
       'after an early return': `if (z > 1) return p.a; let s = p.b; const fs = p.xs.map((k) => () => s * k); s += z; return total(fs, 0);`,
+      'in a clause that is also reached by falling through': `const r = new (class { ks = [1]; })(); let x = p.a; switch (Math.round(z)) { default: r.ks.push(2); case 0: x *= r.ks.map((k) => () => k * p.b).at(-1)(); } return x;`,
       'with their own derivatives': `return total(p.xs.map((k) => withDerivative((x) => k * Math.sin(x), (x) => k * Math.cos(x))), p.a * z);`,
       "a module's function that a later pass takes up": `let f = twice, x = p.a; for (let t = 0; t < 3; t++) { x = f(x); if (z > t - 1) f = square; } return x;`,
     },

@@ -84,6 +84,7 @@ export class Context {
   /** The lengths of arrays, which are within the limit on loops. */
   readonly lengths = new Set<Atom>();
   readonly knowns = new Map<string, Known>();
+  readonly unbornUses: { key: string; node: ts.Node }[] = [];
   readonly constants = new Map<ts.Node, Value | 'pending'>();
   /** This pass's buffers and cells for each region, by purpose. */
   readonly storage = new Map<Region, Map<string, unknown>>();

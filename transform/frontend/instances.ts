@@ -33,12 +33,7 @@ function byClass(
   const field = readField(context, record, CLASS, node);
   const classes = unwrapped(field);
   if (classes.kind !== 'known') return otherwise();
-  const chosen = (): Value =>
-    dispatch(context, classes, node, (option) =>
-      option.class
-        ? use(option.class)
-        : context.refuse(node, "this object's class is declared inside a loop; declare it outside"),
-    );
+  const chosen = (): Value => dispatch(context, classes, node, (option) => use(option.class!));
   return either(context, node, isPresent(context, field), chosen, otherwise);
 }
 

@@ -12,6 +12,7 @@ import { readParams } from './inputs.js';
 import { symbolValue } from './modules.js';
 import { SchemaReader } from './schema.js';
 import { Facts } from './shapes.js';
+import { OUTLIVES } from './slots.js';
 
 export interface ModelSource {
   name: string;
@@ -53,6 +54,7 @@ export function lowerModel(
     const context = new Context(facts, checker, strings, fileName);
     const result = lowerOnce(context, model, schema);
     if (facts.changed) continue;
+    for (const { key, node } of context.unbornUses) if (context.knowns.has(key)) context.refuse(node, OUTLIVES);
     if (context.refusals.length) return context.refusals;
     context.b.root.unshift(...context.prelude);
     markCounts(schema, context.b.root, context.counts);

@@ -20,7 +20,9 @@ export function dispatch(
   use: (option: Known) => Value,
   from = 0,
 ): Value {
-  const first = (): Value => use(choice.options[from]);
+  const option = choice.options[from];
+  if (option.isUnborn) context.unbornUses.push({ key: option.key, node });
+  const first = (): Value => (option.isUnborn ? never : use(option));
   if (from === choice.options.length - 1) return first();
   return either(context, node, context.m.eq(choice.tag, from), first, () =>
     dispatch(context, choice, node, use, from + 1),

@@ -91,7 +91,9 @@ export function typeOf(context: Context, value: Value, node: ts.Node): Value {
     return either(context, node, isPresent(context, value), () => typeOf(context, value.value, node), absent);
   }
   if (value.kind === 'known')
-    return context.string(value.options[0].call || value.options[0].class ? 'function' : 'object');
+    return context.string(
+      value.options.some((option) => option.call ?? option.class ?? option.isUnborn) ? 'function' : 'object',
+    );
   if (value.kind === 'compound') return context.string('object');
   if (value.kind === 'key') return context.string('string');
   return 'atom' in value ? context.string(value.kind) : misuse(context, value, node, 'a value');

@@ -82,7 +82,7 @@ export class Slot {
     const { context } = this;
     const option = context.knowns.get(key) ?? moduleKnown(context, key, node);
     const carried = carriedBy(context, key);
-    if (!option || path.includes(`.${key}:`)) return unborn(context, key);
+    if (!option || path.includes(`.${key}:`)) return { key, name: 'a function', isUnborn: true };
     if (!option.captures || carried.size === 0) return option;
     const scope = new Scope(option.captures.scope);
     for (const [name, shape] of carried) {
@@ -130,7 +130,7 @@ export class Slot {
     let tag: Atom = 0;
     value.options.forEach((option, i) => {
       this.writeCaptures(option, path, node, nesting);
-      if (option.depth || !context.knowns.has(option.key)) context.knowns.set(option.key, option);
+      if (!option.isUnborn && (option.depth || !context.knowns.has(option.key))) context.knowns.set(option.key, option);
       tag = context.m.select(context.m.eq(value.tag, i), shape.options.indexOf(option.key), tag);
     });
     leaves.write(path, tag, false);
@@ -147,17 +147,12 @@ export class Slot {
   }
 }
 
-const OUTLIVES =
+export const OUTLIVES =
   'this function would outlive the loop or branch whose variables it uses; ' +
   'copy those variables to constants just before it, or keep the values in a record';
 
 /** The values that are stored with a function wherever it is, by name. */
 const carriedBy = ({ facts }: Context, key: string): Map<string, Shape> => facts.at(`carried ${key}`, () => new Map());
-
-/** A function that is stored further down a loop's body than where it is read. */
-function unborn(context: Context, key: string): Known {
-  return { key, name: 'a function', call: (_args, node) => context.refuse(node, OUTLIVES) };
-}
 
 /** The colon keeps a user's field apart from a part of the same name. */
 export const fieldPath = (path: string, name: string): string => `${path}:${encodeURIComponent(name)}`;

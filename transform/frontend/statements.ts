@@ -140,13 +140,19 @@ function lowerJump(context: Context, node: ts.BreakOrContinueStatement): Flow {
 function lowerSwitch(context: Context, node: ts.SwitchStatement): Flow {
   const subject = lowerExpression(context, node.expression);
   const { clauses } = node.caseBlock;
-  const enter = (first: number): Flow =>
-    first < 0
-      ? onward
-      : inBlock(
-          context,
-          clauses.slice(first).flatMap(({ statements }) => [...statements]),
-        );
+  const { frame } = context;
+  const enter = (first: number): Flow => {
+    if (first < 0) return onward;
+    // Each copy of a clause keeps facts of its own, whichever of the others a pass reaches.
+    const { key } = frame;
+    frame.key = context.keyOf(clauses[first], 'entry');
+    const flow = inBlock(
+      context,
+      clauses.slice(first).flatMap(({ statements }) => [...statements]),
+    );
+    frame.key = key;
+    return flow;
+  };
   const test = (position: number): Flow => {
     const clause = clauses[position];
     if (!clause) return enter(clauses.findIndex(ts.isDefaultClause));

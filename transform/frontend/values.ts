@@ -52,6 +52,8 @@ export interface Known {
   /** For a function that uses `this`: the same with a value for it. */
   on?: (self: Value) => Known;
   class?: Class;
+  /** Only an earlier pass has met it so far: it is stored further down a loop's body, or is no longer made at all. */
+  isUnborn?: boolean;
 }
 
 /** A method or a static field, or else accessors. */
