@@ -16,27 +16,23 @@ const ABOVE_ROUNDING = 1e-10;
 const [PAYING_PATHS, MOST_PATHS] = [16, 1024];
 const WIDEN = 8;
 
+const sizeOf = (value: number): number => Math.abs(value) || SCALE_OF_ZERO;
+
 /** The input's size. For one as small as `0.1 + 0.2 - 0.3`, it is a move that changes the payoff by the share `felt`. */
 export function scaleOf(value: number, probe: Probe, felt = WIDE_BUMPS.central): number {
-  let scale = Math.abs(value) || SCALE_OF_ZERO;
-  if (scale >= NEAR_ZERO) return scale;
+  const size = sizeOf(value);
+  if (size >= NEAR_ZERO) return size;
   const payoffs: number[] = [];
   for (let path = 0, paying = 0; path < MOST_PATHS && paying < PAYING_PATHS; path++)
     paying += Number((payoffs[path] = probe(path, 0)) !== 0);
-  const total = (term: (path: number, payoff: number) => number): number =>
-    payoffs.reduce((sum, payoff, path) => sum + Math.abs(term(path, payoff)), 0);
-  const least = felt * total((_, payoff) => payoff);
-  while (scale < SCALE_OF_ZERO && total((path, payoff) => probe(path, Math.sign(value) * scale) - payoff) < least)
-    scale = Math.min(WIDEN * scale, SCALE_OF_ZERO);
-  return scale;
-}
-
-function stepOf(value: number, probe: Probe, options: GreeksOptions, mayJump: boolean): number {
-  const { difference = 'central', bumpSize, backend } = options;
-  if (bumpSize === undefined && (mayJump || backend === 'gpu')) return WIDE_BUMPS[difference] * scaleOf(value, probe);
-  const share = BUMP_SIZES[difference];
-  const [size, scale] = [Math.abs(value) || SCALE_OF_ZERO, scaleOf(value, probe, ABOVE_ROUNDING / share)];
-  return Math.max((bumpSize ?? share) * size, scale > size ? share * scale : 0);
+  const least = felt * payoffs.reduce((sum, payoff) => sum + Math.abs(payoff), 0);
+  const changeBy = (move: number): number =>
+    payoffs.reduce((sum, payoff, path) => sum + Math.abs(probe(path, move) - payoff), 0);
+  // A payoff can be flat in one direction, so the input is halved too. A failure ends the search.
+  if (!(changeBy(-value / 2) < least)) return size;
+  for (let scale = size; scale < WIDEN * SCALE_OF_ZERO; scale *= WIDEN)
+    if (!(changeBy(Math.sign(value) * scale) < least)) return Math.min(scale, SCALE_OF_ZERO);
+  return size;
 }
 
 /** How far to move an input up, and how far down. One of them may be zero. */
@@ -46,9 +42,13 @@ export function bumpMoves(
   options: GreeksOptions,
   mayJump: boolean,
 ): [up: number, down: number] {
-  const step = stepOf(value, probe, options, mayJump);
-  // A widened step must not change the input's sign.
-  const isWidened = value !== 0 && step >= Math.abs(value) * Math.max(1, 2 * (options.bumpSize ?? 0));
-  const difference = isWidened ? (value > 0 ? 'forward' : 'backward') : options.difference;
+  const { difference = 'central', bumpSize, backend } = options;
+  const isWide = bumpSize === undefined && (mayJump || backend === 'gpu');
+  const share = (isWide ? WIDE_BUMPS : BUMP_SIZES)[difference];
+  const [size, scale] = [sizeOf(value), scaleOf(value, probe, isWide ? undefined : ABOVE_ROUNDING / share)];
+  const [asked, needed] = [(bumpSize ?? share) * size, scale > size ? share * scale : 0];
+  const step = Math.max(asked, needed);
+  // Widening must not change the input's sign.
+  if (needed > asked && needed >= size) return value > 0 ? [step, 0] : [0, -step];
   return [difference === 'backward' ? 0 : step, difference === 'forward' ? 0 : -step];
 }

@@ -1,7 +1,7 @@
 // A bisection, or a guard such as `a === 0 ? t : f(a) / a`, is flat right at the input and slopes on both sides of it.
 // Its derivative is then of no use. No boundary term makes up for that where no draw moves the decisions, or where their
 // jumps are so small that they pass for rounding.
-import { isName, walk, type Name, type Program, type StatementOf } from '../../runtime/ir.js';
+import { isName, walk, type Name, type Program, type Site, type StatementOf } from '../../runtime/ir.js';
 import { memo } from '../../runtime/memo.js';
 import { formatPath } from '../../runtime/names.js';
 import type { Input } from '../../runtime/params.js';
@@ -14,7 +14,7 @@ import { columnsOf, type Subject } from '../run/subject.js';
 import { scaleOf } from './bump-size.js';
 import { warningAt } from './jumps.js';
 import { tangentSubject } from './methods.js';
-import { onSurveyPath, probeOf } from './survey.js';
+import { onTrialPath, probeOf } from './survey.js';
 
 const STEP = 1e-3;
 /** A second step, which shows that the slope is not that of a curve or of a single jump. */
@@ -24,7 +24,7 @@ const CLEARLY = 10;
 /** Rounding, as a share of the payoff. */
 const NOISE = 1e-10;
 /** Jumps that are well under this share of the payoff may be taken for rounding. */
-const FINE = 1e-8;
+const FINE = 1e-9;
 const [PAYING_PATHS, MOST_PATHS] = [2, 32];
 
 /** The decisions, other than kinks, that move with the inputs. */
@@ -59,15 +59,18 @@ class Search {
     private readonly subject: Subject,
     private readonly decisions: Decisions,
     private readonly path: number,
+    private readonly hasTerm: (place: Site) => boolean,
   ) {}
 
   /** On how many sides, 0 to 2, the path takes other decisions when the inputs move. */
   sidesChanged(sites: DecisionSite[], moves: [Input, number][]): number {
     if (sites.length === 0) return 0;
     const { subject, path } = this;
-    const program = memo(sites, 'fingerprint', () => fingerprintProgram(subject.prepared.whole, sites));
+    const program = memo(sites.length === 1 ? sites[0] : sites, 'fingerprint', () =>
+      fingerprintProgram(subject.prepared.whole, sites),
+    );
     const at = (sign: number): number | undefined =>
-      onSurveyPath(program, subject.columnsMoved(moves.map(([input, step]) => [input, sign * step])), path);
+      onTrialPath(program, subject.columnsMoved(moves.map(([input, step]) => [input, sign * step])), path);
     const here = at(0);
     return [1, -1].filter((sign) => at(sign) !== here).length;
   }
@@ -84,32 +87,37 @@ class Search {
     const slopes = [step, -step, SHORTER * step, -SHORTER * step].map((move) => (probe(path, move) - payoff) / move);
     const [slope, spread] = [(slopes[0] + slopes[1]) / 2, Math.max(...slopes) - Math.min(...slopes)];
     const tangent = tangentSubject(subject, input);
-    const derivative = onSurveyPath(tangent.program, tangent.columns, path) ?? NaN;
+    const derivative = onTrialPath(tangent.program, tangent.columns, path) ?? NaN;
     const allowed = CLEARLY * spread + STEP * Math.abs(slope) + (NOISE * Math.abs(payoff)) / step;
     const lost = Math.abs(slope - derivative);
     if (!(lost > allowed)) return undefined;
     const fine = (FINE * Math.abs(payoff)) / lost;
     const fineSlope = (probe(path, fine) - probe(path, -fine)) / (2 * fine);
-    if (isDrawn && !(CLEARLY * Math.abs(fineSlope - slope) < lost)) return undefined;
-    const { statement } = sites.find((site) => changes([site]) === 2) ?? sites[0];
+    const placeOf = ({ statement }: DecisionSite): Site => subject.program.sites[statement.at ?? -1] ?? subject.site;
+    const isCovered = isDrawn && drawn.some((site) => this.hasTerm(placeOf(site)) && changes([site]) === 2);
+    if (isCovered && !(CLEARLY * Math.abs(fineSlope - slope) < lost)) return undefined;
+    const culprit = sites.find((site) => changes([site]) === 2) ?? sites[0];
     const message =
       `Greeks that pass through this decision cannot be trusted: a path's derivative by '${formatPath(input.path)}' is ` +
       `${formatNumber(derivative, 4)}, but its slope is ${formatNumber(slope, 4)}; give a solver its derivative ` +
       'with withDerivative, or a special case the next term of its series';
-    return warningAt('derivative-lost', message, subject.program.sites[statement.at ?? -1] ?? subject.site);
+    return warningAt('derivative-lost', message, placeOf(culprit));
   }
 }
 
 function payingPaths({ prepared, columns, program }: Subject): number[] {
   if (prepared.mostDraws === 0) return [0];
   const paths: number[] = [];
-  for (let path = 0; path < MOST_PATHS && paths.length < PAYING_PATHS; path++)
-    if (onSurveyPath(program, columns, path)) paths.push(path);
+  for (let path = 0; path < MOST_PATHS && paths.length < PAYING_PATHS; path++) {
+    const payoff = onTrialPath(program, columns, path);
+    if (payoff === undefined) break;
+    if (payoff) paths.push(path);
+  }
   return paths;
 }
 
-/** At most one warning for each column, and for each line. */
-export function flatSpots(subject: Subject, inputs: readonly Input[]): Warning[] {
+/** At most one warning for each column, and for each line. `hasTerm` says whether the run has accounted for a line's jumps. */
+export function flatSpots(subject: Subject, inputs: readonly Input[], hasTerm: (place: Site) => boolean): Warning[] {
   const [{ whole }, columns] = [subject.prepared, columnsOf(inputs)];
   const decisions = memo(whole, `decisions ${columns}`, () => decisionsOf(whole, columns));
   const moves = inputs
@@ -120,7 +128,7 @@ export function flatSpots(subject: Subject, inputs: readonly Input[]): Warning[]
   const together = moves.map(([input, step], i): [Input, number] => [input, (1 + Math.sin(i) / 2) * step]);
   const found = new Map<Name, Warning>();
   for (const path of payingPaths(subject)) {
-    const search = new Search(subject, decisions, path);
+    const search = new Search(subject, decisions, path, hasTerm);
     if ([decisions.fixed, decisions.drawn].every((sites) => search.sidesChanged(sites, together) < 2)) continue;
     for (const [input, step] of moves) {
       const warning = !found.has(input.column) && search.warningOn(input, step);

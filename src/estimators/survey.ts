@@ -7,6 +7,7 @@ import type { Input } from '../../runtime/params.js';
 import { pathNormals } from '../../runtime/random.js';
 import type { DecisionSite } from '../../transform/jumps/decisions.js';
 import { SURVEY, surveying } from '../../transform/jumps/probes.js';
+import { runWithin } from '../run/abortable.js';
 import { STREAMS } from '../run/sampling.js';
 import { printed, type Subject } from '../run/subject.js';
 import type { Probe } from './bump-size.js';
@@ -25,34 +26,43 @@ const MOST_WORK = 2 ** 18;
 const POOL_SIZE = 2 ** 13 - 1;
 let pool: Float64Array | undefined;
 
-/** The result of a program on one of the survey's paths, or undefined if the path fails: the run will report that. */
-export function onSurveyPath(
-  program: Program,
-  buffers: Buffers,
-  path: number,
-  onDraw = (): void => {},
-): number | undefined {
+/** A moved input can make a loop endless, as in `t !== maturity`. */
+const MOST_TRIAL_PASSES = 2 ** 21;
+
+function normalsOf(path: number, onDraw = (): void => {}): () => number {
   const normals = (pool ??= Float64Array.from({ length: POOL_SIZE }, pathNormals(0, 0, STREAMS.survey)));
   let index = (path * 2654) % POOL_SIZE;
-  const normal = (): number => (onDraw(), normals[(index = (index + 1 + path) % POOL_SIZE)]);
+  return () => (onDraw(), normals[(index = (index + 1 + path) % POOL_SIZE)]);
+}
+
+function unlessFailed(run: () => number | undefined): number | undefined {
   try {
-    return printed(program)(
-      buffers,
-      Object.assign(
-        memo(program, 'support', () => supportWith({})),
-        { normal },
-      ),
-    );
+    return run();
   } catch (thrown) {
     if ((thrown as Failure).failure) return undefined;
     throw thrown;
   }
 }
 
+/** The result of a program on one of the survey's paths, or undefined if the path fails: the run will report that. */
+export function onSurveyPath(
+  program: Program,
+  buffers: Buffers,
+  path: number,
+  onDraw?: () => void,
+): number | undefined {
+  const support = memo(program, 'support', () => supportWith({}));
+  return unlessFailed(() => printed(program)(buffers, Object.assign(support, { normal: normalsOf(path, onDraw) })));
+}
+
+/** As `onSurveyPath`, for a trial that is not worth a long wait. */
+export const onTrialPath = (program: Program, buffers: Buffers, path: number): number | undefined =>
+  unlessFailed(() => runWithin(program, buffers, { normal: normalsOf(path) }, MOST_TRIAL_PASSES));
+
 export const probeOf =
   (subject: Subject, input: Input): Probe =>
   (path, move) =>
-    onSurveyPath(subject.program, subject.columnsMoved([[input, move]]), path) ?? NaN;
+    onTrialPath(subject.program, subject.columnsMoved([[input, move]]), path) ?? NaN;
 
 export function survey({ prepared, pathInputs }: Subject, sites: DecisionSite[]): Survey {
   const program = memo(sites, 'survey', () => surveying(prepared.path, sites));

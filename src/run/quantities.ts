@@ -1,4 +1,5 @@
 // What a run estimates of one subject: its price, and perhaps its Greeks and rows of its Hessian.
+import type { Site } from '../../runtime/ir.js';
 import { formatPath } from '../../runtime/names.js';
 import { explainNonFinite } from '../../runtime/non-finite.js';
 import { selectInputs, shapeLike, type Input } from '../../runtime/params.js';
@@ -68,7 +69,10 @@ export async function addQuantities(
   });
   const review = <P>(tally: Tally, paths: number): Pick<GreeksResult<P>, 'jumps' | 'warnings'> => {
     const { jumps = [], warnings = [] } = corrected?.report<P>(tally, paths) ?? {};
-    const lost = options.method === 'bump' ? [] : flatSpots(subject, inputs);
+    const isScored = options.method === 'lrm' || options.method === 'vibrato';
+    const hasTerm = ({ file, line }: Site): boolean =>
+      isScored || [...jumps, ...warnings].some((each) => each.file === file && each.line === line);
+    const lost = options.method === 'bump' ? [] : flatSpots(subject, inputs, hasTerm);
     return { jumps, warnings: [...lost, ...warnings, ...rows.flatMap((row) => row.review(tally, paths))] };
   };
   return { wanted, positions, read, review };

@@ -27,6 +27,18 @@ describe.each(LEFTOVERS)('an input of %s', (r) => {
   });
 });
 
+it.each([undefined, 0.01])(
+  'keeps the step relative for a small input that matters on one side, with bumpSize %s',
+  async (bumpSize) => {
+    const { model, params } = await modelOf(
+      '{ fx: 6e-5 }',
+      'return p.fx * Math.exp(0.1 * rng.normal()) > 4.8e-5 ? 1 : 0;',
+    );
+    const found = await greeks(model, params, { ...bump, paths: 100_000, bumpSize });
+    expectNear(found.greeks.fx, normPdf(10 * Math.log(6 / 4.8)) / 6e-6, 0.01);
+  },
+);
+
 it('keeps the step relative where a tiny input matters', async () => {
   const { model, params } = await modelOf('{ variance: 1e-12 }', 'return 1 + Math.sqrt(p.variance);');
   expectNear((await greeks(model, params, bump)).greeks.variance, 5e5, 1e-3);

@@ -61,13 +61,20 @@ describe('there is none', () => {
   });
 
   it('where boundary terms make up for it', async () => {
-    const result = await run('{ y: 2 }', 'return Math.round(1e5 * (p.y + rng.normal())) / 1e5;', { paths: 20_000 });
+    const result = await run('{ y: 2 }', 'return Math.round(1e8 * (p.y + 0.1 * rng.normal())) / 1e8;', {
+      paths: 20_000,
+    });
     expect(result.warnings).toEqual([]);
     expectNear(result.greeks.y, 1);
   });
 
   it.each([
     ['on a step of a count', '{ t: 1 }', 'return Math.ceil(252 * p.t) * p.t * rng.uniform();'],
+    [
+      'nor a long wait, where a moved input makes a loop endless',
+      '{ t: 1, dt: 0.25 }',
+      'let s = 1; for (let t = 0; t !== p.t; t += p.dt) for (let i = 0; i < 1e4; i++) s += 1e-4 * Math.sin(s); return s;',
+    ],
     ['on a kink', '{ t: 1 }', 'return (p.t < 1 ? p.t : p.t > 1 ? 2 * p.t - 1 : p.t) * rng.uniform();'],
     ['at a special case that is right', '{ a: 0 }', 'return p.a === 0 ? 1 + p.a / 2 : Math.expm1(p.a) / p.a;'],
     [

@@ -30,7 +30,8 @@ class Power extends Forward {
 interface Curve { df(t: number): number }
 class Flat implements Curve { constructor(public r: number) {} df(t: number) { return Math.exp(-this.r * t); } }
 class Shifted implements Curve { constructor(private base: Curve, private by: number) {} df = (t: number) => this.base.df(t) * Math.exp(-this.by * t); }
-const FLAT = new Flat(0.03);`;
+class Fixed { constructor(readonly r: number) {} set(r: number) { return new Fixed(r); } }
+const FLAT = new Flat(0.03), FIXED = new Fixed(1), MOVED = FIXED.set(2);`;
 
 const files = {
   'parts.ts': `import type { Random } from 'pathwise';
@@ -54,6 +55,7 @@ describe('classes', () =>
       instanceof: `const f = z > 0.5 ? new Power(p.a, 2) : z > -0.5 ? new Forward(p.b) : undefined; return p.a * (+(f instanceof Power) + 2 * +(f instanceof Payoff) + 4 * +(f instanceof Flat) + 8 * +({} instanceof Flat));`,
       aliases: `const u = new Flat(p.a), v = z > 0 ? u : new Flat(p.b), { r } = v, copy = { ...v }; v.r *= z; return u.df(1) + r * copy.r;`,
       'declared in the model': `const shift = p.a * z; class Local extends Flat { df(t: number) { return super.df(t) + shift; } } const Anonymous = class { x = p.b; }; return new Local(p.b).df(1) * new Anonymous().x;`,
+      'a module constant whose method only looks like a change': `return FIXED.set(p.a).r * MOVED.r + FIXED.r * z;`,
       'methods as callbacks': `const c = new Flat(p.a * z); return p.xs.map(c.df.bind(c))[1] + p.xs.map((x) => new Shifted(c, x)).map(({ df }) => df)[2](p.b);`,
     },
     { top, files },

@@ -3,6 +3,9 @@ import { itCompiles } from './table.js';
 
 const top = `const total = (fs: ((x: number) => number)[], x: number) => fs.reduce((sum, f, i) => sum + (i + 1) * f(x), 0);
 const waves = [1, 2, 3].map((k) => (x: number) => Math.sin(k * x));
+const limit = (most: number): ((x: number) => void) => (x) => { if (x > most) throw new Error('too big'); };
+const check = limit(100);
+check(1);
 function twice(x: number) { return 2 * x; }
 function square(x: number) { return x * x; }
 function counter(step: number) { let n = 0; return { next: () => (n += step), peek: () => n }; }
@@ -13,6 +16,7 @@ describe('closures that outlive their loop or branch', () =>
     {
       'made by map': `return total(p.xs.map((k) => (s: number) => Math.sin(s * k)), z * p.a);`,
       'of a module': `return total(waves, z * p.a);`,
+      'of a module, which has called it': `check(z); return p.a * z;`,
       'over a counter, chosen by the path': `const fs = []; for (let i = 0; i < 4; i++) fs.push(() => p.xs[i] * i); return fs[Math.floor(4 * rng.uniform())]();`,
       'of several kinds, over draws': `const fs = []; for (const x of p.xs) { const w = rng.normal(); fs.push(w > 0 ? (y) => w * x * y : w > -1 ? Math.cos : (y) => y - x); } return total(fs, p.a);`,
       'made in a branch': `let f = twice; if (z > 0) { const k = p.a * z; f = (x) => k * x * x; } return f(p.b);`,

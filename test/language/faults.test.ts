@@ -17,6 +17,10 @@ const FAULTS = [
   ['const x = Math.log(p.a - z);\nreturn Math.max(x, 0);', /the payoff is NaN, because log\(-1\) is NaN/],
   ['const x = p.a / (z - 2);\nreturn x + 1;', /the payoff is Infinity, because 1 \/ 0/],
   ['const x = Math.sqrt(2 * p.a - z);\nreturn x + 1;', /the derivative of sqrt\(0\) is not finite/],
+  [
+    'class A { x? = 1; } class B extends A { x?: number; } return z > 1 ? (new B().x ?? 2) : p.a;',
+    /write declare before it/,
+  ],
   ['let x = p.a; while (x > 0) x += z - 1; return x;', /still running after 10000000 passes/],
 ];
 const MORE = {

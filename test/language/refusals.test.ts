@@ -34,6 +34,12 @@ const typed: { put(x: number): void; first(): number } = ((xs: number[]) => ({ p
 typed.put(2);
 const level = ((x) => (to?: number) => (to ? (x = to) : x))(1);
 level(2);
+class Base { k = 1; up() {} go() { this.up(); } arrow = () => this.k++; get size() { return 1; } }
+class Derived extends Base { up() { this.k = 5; } }
+class Hiding extends Base { size = 2; } // Hiding
+const [overridden, arrowed] = [new Derived(), new Base()];
+overridden.go();
+export const before = arrowed.arrow();
 const unbound = function (this: Curve) { return this.rate; }; // unbound
 type Params = { a: number; xs: number[]; name: string; day: Date; vols: Record<string, number>; curve: Curve };`;
 
@@ -64,6 +70,13 @@ const REFUSED = [
   ['return adder.sum();', /'adder' is changed on line/],
   ['return typed.first();', /'typed' is changed on line/],
   ['return level();', /'level' is changed on line/],
+  ['return overridden.k;', /'overridden' is changed on line/],
+  ['return arrowed.k;', /'arrowed' is changed on line/],
+  ['return new Hiding().size;', /share its name with a field/, '// Hiding'],
+  ['return [1].slice.call(p.xs)[0];', /this member of slice cannot be compiled/],
+  ['let n = 0; for (const x of p.xs) { class Local {} n += +(new Local() instanceof Local); } return n;', /anew/],
+  ["return +Object.hasOwn(new Curve(), 'add');", /cannot take an instance/],
+  ['return new Curve().constructor ? 1 : 0;', /'constructor' cannot be read/],
   ['return unbound();', /'this' is undefined here; call the function on its object/, '// unbound'],
   ['const c = new Curve(); c.add = () => {}; return p.a;', /a method or a getter cannot be assigned/],
   ['return Object.values(new Curve()).length;', /no sure order/],

@@ -131,6 +131,7 @@ export function arrayMethod(context: Context, array: Compound, name: string, at:
     key: context.keyOf(at, 'method'),
     name,
     depth: () => Infinity,
+    hasReceiver: true,
     variadic: name === 'push' || name === 'unshift',
     call: (args, node) => {
       if (changes && !heap.mayChange(context, array, node)) return never;

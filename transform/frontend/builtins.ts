@@ -7,6 +7,7 @@ import type { Context } from './context.js';
 import { isPresent, misuse, present, toIndex, toNumber, truthy, unwrapped } from './convert.js';
 import { copiedNames } from './dictionaries.js';
 import { elementAt, lengthOf, readField } from './heap.js';
+import { mayBeInstance } from './instances.js';
 import { writeMember } from './members.js';
 import { hasField, joinedText } from './operators.js';
 import { TYPED_ARRAYS } from './typed-arrays.js';
@@ -133,7 +134,12 @@ function objectMember(context: Context, name: string): Value | undefined {
   if (name === 'freeze') return callable('Object.freeze', ([value = nothing]) => value);
   if (name === 'assign') return callable('Object.assign', (args, node) => assignFields(context, args, node));
   if (name === 'hasOwn') {
-    return callable('Object.hasOwn', ([record = nothing, key = nothing], node) => hasField(context, key, record, node));
+    return callable('Object.hasOwn', ([given = nothing, key = nothing], node) => {
+      const record = unwrapped(given);
+      if (record.kind === 'compound' && mayBeInstance(record))
+        return context.refuse(node, "Object.hasOwn cannot take an instance; use 'in'");
+      return hasField(context, key, given, node);
+    });
   }
   if (!['keys', 'values', 'entries'].includes(name)) return undefined;
   return callable(`Object.${name}`, ([given = nothing], node) => {

@@ -7,12 +7,14 @@ import { unwrapped } from './convert.js';
 import { lowerExpression, lowerIdentifier, propertyName } from './expressions.js';
 import { calledOn, closure, lowerThis } from './functions.js';
 import { freeze, newRecord, newRegion } from './heap.js';
-import { CLASS, classOf, readFrom, writeProperty } from './instances.js';
+import { CLASS, classOf, readFrom, defineField } from './instances.js';
 import { freeNames, isCalled, isStatic } from './syntax.js';
 import { known, never, type Class, type Member, type Value } from './values.js';
 
 /** In a class's scope: the class that it extends. In a constructor's: what `super(...)` calls. */
 const [BASE, SUPER_CALL] = ['[[base]]', '[[super]]'];
+
+const UNSET: Value = { kind: 'opaque', why: 'this static field has no first value; give it one' };
 
 function baseOf(context: Context, node: ts.ClassLikeDeclaration): Value | undefined {
   const [parent] = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types ?? [];
@@ -39,16 +41,21 @@ function membersOf(
   return members;
 }
 
-/** Gives each field's name and first value, in order. */
+/** Gives each field's name and first value, if it has one, in order. */
 function eachField(
   context: Context,
   node: ts.ClassLikeDeclaration,
   statics: boolean,
-  visit: (name: string, value: Value, field: ts.Node) => void,
+  visit: (name: string, value: Value | undefined, field: ts.Node) => void,
 ): void {
   for (const field of node.members) {
-    if (!ts.isPropertyDeclaration(field) || !field.initializer || isStatic(field) !== statics) continue;
-    visit(propertyName(context, field.name) ?? '', lowerExpression(context, field.initializer), field);
+    if (!ts.isPropertyDeclaration(field) || isStatic(field) !== statics) continue;
+    if (ts.getCombinedModifierFlags(field) & (ts.ModifierFlags.Ambient | ts.ModifierFlags.Abstract)) continue;
+    visit(
+      propertyName(context, field.name) ?? '',
+      field.initializer && lowerExpression(context, field.initializer),
+      field,
+    );
   }
 }
 
@@ -66,10 +73,10 @@ function constructorOf(
     const setFields = (): void => {
       for (const { name } of properties) {
         const value = context.inScope(parameters, () => lowerIdentifier(context, name as ts.Identifier));
-        writeProperty(context, self, name.getText(), value, name);
+        defineField(context, self, name.getText(), value, name);
       }
       context.inScope(outer, () =>
-        eachField(context, node, false, (name, value, field) => writeProperty(context, self, name, value, field)),
+        eachField(context, node, false, (name, value, field) => defineField(context, self, name, value, field)),
       );
     };
     const callSuper = (given: Value[], at: ts.Node): Value => {
@@ -99,6 +106,7 @@ export function classValue(context: Context, node: ts.ClassLikeDeclaration): Val
   const statics = membersOf(context, node, scope, true);
   const own: Class = {
     lineage: [key, ...(base?.lineage ?? [])],
+    isMadeInLoop: context.loopDepth > 0,
     members: new Map([...(base?.members ?? []), ...membersOf(context, node, scope, false)]),
     findStatic: (wanted) => statics.get(wanted) ?? base?.findStatic(wanted),
     initialise: constructorOf(context, node, scope, base),
@@ -124,7 +132,7 @@ export function classValue(context: Context, node: ts.ClassLikeDeclaration): Val
   });
   if (node.name) scope.bindings.set(node.name.text, { value, depth: 0 });
   context.inScope(scopeWith(context, { this: value }, scope), () =>
-    eachField(context, node, true, (field, first) => {
+    eachField(context, node, true, (field, first = UNSET) => {
       statics.set(field, { value: first });
       depth = Math.max(depth, constantBinding(context, first).depth);
     }),

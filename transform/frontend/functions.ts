@@ -95,7 +95,7 @@ const METHODS: Record<string, FunctionMethod> = {
 
 /** Nothing, unless the name is `call`, `apply` or `bind`. */
 export function functionMethod(context: Context, option: Known, name: string, at: ts.Node): Value | undefined {
-  if (!option.call || !Object.hasOwn(METHODS, name)) return undefined;
+  if (!option.call || option.hasReceiver || !Object.hasOwn(METHODS, name)) return undefined;
   const call = ([target]: Value[], [self = nothing, ...args]: Value[], node: ts.Node): Value =>
     self.kind === 'spread'
       ? context.refuse(node, `the first argument of ${name} is the function's 'this'; write it before the spread`)

@@ -7,11 +7,14 @@ import { calledOn } from './functions.js';
 import { readField, writeField } from './heap.js';
 import { dispatch } from './members.js';
 import { either } from './slots.js';
-import { boolean, never, nothing, type Class, type Compound, type Member, type Value } from './values.js';
+import { boolean, never, nothing, UNDEFINED, type Class, type Compound, type Member, type Value } from './values.js';
 
 export const CLASS = '[[class]]';
 
 const FROM_PARAMS = 'the class of a record in the params is not known; test a field that names its kind instead';
+
+const HIDES_MEMBER = 'a method or a getter cannot be assigned to, nor share its name with a field; use another name';
+const DECLARED_AGAIN = 'this field was set before its declaration, which may clear it; write declare before it';
 
 export const classOf = (value: Value | undefined): Class | undefined =>
   value?.kind === 'known' && value.options.length === 1 ? value.options[0].class : undefined;
@@ -59,23 +62,47 @@ function withMember(
 }
 
 export function readProperty(context: Context, record: Compound, name: string, node: ts.Node): Value {
+  if (name === 'constructor' && mayBeInstance(record))
+    return context.refuse(node, "'constructor' cannot be read; name the class, or use instanceof");
   const own = (): Value => readField(context, record, name, node);
   return withMember(context, record, name, node, (member) => readFrom(context, member, record, node), own);
 }
 
+/** Where classes share a layout, the one that is at fault may never be the record's, so only a run can tell. */
+function forbid(context: Context, record: Compound, message: string, node: ts.Node): Value {
+  if (!record.region.find().merged) return context.refuse(node, message);
+  context.b.check(false, message);
+  return never;
+}
+
 export function writeProperty(context: Context, record: Compound, name: string, value: Value, node: ts.Node): void {
   const through = ({ set }: Member): Value => {
-    const message = 'a method or a getter cannot be assigned to; give the field another name';
-    if (set) callValue(context, calledOn(set, record), [value], node);
-    // Where classes share a layout, this one may never be the record's.
-    else if (record.region.find().merged) context.b.check(false, message);
-    else context.refuse(node, message);
+    if (!set) return forbid(context, record, HIDES_MEMBER, node);
+    callValue(context, calledOn(set, record), [value], node);
     return never;
   };
   withMember(context, record, name, node, through, () => {
     writeField(context, record, name, value, node);
     return never;
   });
+}
+
+/** A field's declaration. What it does to an accessor, or to an earlier value, depends on the user's tsconfig. */
+export function defineField(
+  context: Context,
+  self: Compound,
+  name: string,
+  value: Value | undefined,
+  node: ts.Node,
+): void {
+  context.locate(node);
+  const define = (): Value => {
+    const earlier = readField(context, self, name, node);
+    if (value) writeField(context, self, name, value, node);
+    else if (earlier.kind === 'maybe') context.b.check(context.m.eq(earlier.presence, UNDEFINED), DECLARED_AGAIN);
+    return never;
+  };
+  withMember(context, self, name, node, () => forbid(context, self, HIDES_MEMBER, node), define);
 }
 
 export function isInstance(context: Context, given: Value, type: Value, node: ts.Node): Value {
@@ -85,6 +112,8 @@ export function isInstance(context: Context, given: Value, type: Value, node: ts
   if (type.kind === 'never' || given.kind === 'never') return never;
   if (!wanted)
     return context.refuse(node, "'instanceof' needs a class that has source; test a field that names the kind instead");
+  if (classOf(type)!.isMadeInLoop)
+    return context.refuse(node, 'each pass of a loop makes this class anew; declare it outside');
   if (record.kind === 'opaque') return misuse(context, record, node, 'a record');
   if (record.kind !== 'compound' || record.region.kind !== 'record') return boolean(false);
   const classless = (): Value => {

@@ -126,6 +126,11 @@ export function writeMember(
   const key = typeof givenKey === 'string' ? never : present(context, givenKey, node);
   const name = typeof givenKey === 'string' ? givenKey : literalKey(context, key);
   context.locate(node);
+  if (owner.kind === 'known' && owner.options[0].name === 'super')
+    return void context.refuse(
+      node,
+      "a member of 'super' cannot be assigned to; assign to that of 'this', or call a method",
+    );
   if (classOf(owner)) return void context.refuse(node, MODULE_STATE);
   if (owner.kind !== 'compound') return void misuse(context, owner, node, 'an array or a record');
   if (owner.region.kind === 'record') {

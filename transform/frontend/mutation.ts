@@ -7,6 +7,7 @@ import {
   isAssigned,
   isInFunction,
   isWrapper,
+  someNode,
   symbolAt,
   thisUses,
 } from './syntax.js';
@@ -22,7 +23,10 @@ const hasBody = (node: ts.Node): boolean => ts.isMethodDeclaration(node) && node
 class Search {
   private readonly followed = new Set<ts.Node>();
 
-  constructor(private readonly checker: ts.TypeChecker) {}
+  constructor(
+    private readonly checker: ts.TypeChecker,
+    private readonly declaration: ts.Node,
+  ) {}
 
   usesOf(declaration: ts.Node, names: string[], files: ts.SourceFile[]): ts.Identifier[] {
     const { checker } = this;
@@ -56,31 +60,41 @@ class Search {
       return this.changeOf(parent);
     }
     const method = this.checker.getSymbolAtLocation(parent.name)?.declarations?.find(hasBody);
-    if (
-      CHANGING_METHODS.includes(parent.name.text) ||
-      (method && this.changeByMethod(method)) ||
-      this.changeByClosure(parent)
-    )
-      return call;
+    const isKnownByName = !(method && ts.isClassLike(method.parent)) && CHANGING_METHODS.includes(parent.name.text);
+    if (isKnownByName || (method && this.changeByMethod(method)) || this.changeByCall(parent)) return call;
     const [callback] = call.arguments;
     return callback && VISITING_METHODS.includes(parent.name.text) ? this.changeByFunction(callback, 0) : undefined;
   }
 
-  /** A call outside any function, of a closure that changes what it has captured, or may do so. */
-  changeByClosure(callee: ts.Node): ts.Node | undefined {
+  /** A call outside any function, of a closure or a method that changes what it holds, or may do so. */
+  changeByCall(callee: ts.Node): ts.Node | undefined {
     const call = callee.parent;
     if (!ts.isCallExpression(call) || call.expression !== callee || isInFunction(call)) return undefined;
-    const closure = this.checker.getResolvedSignature(call)?.declaration;
-    if (!closure || closure.getSourceFile().isDeclarationFile) return undefined;
-    // Where only its type is known, a result that is thrown away shows that it is called for its effect.
-    if (!('body' in closure && closure.body)) return ts.isExpressionStatement(call.parent) ? call : undefined;
+    const called = this.checker.getResolvedSignature(call)?.declaration;
+    if (!called || called.getSourceFile().isDeclarationFile) return undefined;
+    // A method may be overridden. One whose result is thrown away is called for its effect.
+    if (ts.findAncestor(called, ts.isClassLike) && ts.isExpressionStatement(call.parent)) return call;
+    const isOnlyType = !('body' in called && called.body);
+    return (isOnlyType ? this.isMadeWithState() : this.changesCaptured(called)) ? call : undefined;
+  }
+
+  private changesCaptured(closure: ts.Node): boolean {
     const free = freeNames(this.checker, closure);
     const isCaptured = (node: ts.Identifier): boolean => {
       const declaration = free.includes(node.text) && symbolAt(this.checker, node)?.valueDeclaration;
       return !!declaration && isInFunction(declaration.parent);
     };
-    const uses = identifiersIn(closure).filter(isCaptured);
-    return uses.some(isAssigned) || this.firstAmong(uses) ? call : undefined;
+    const uses = [...identifiersIn(closure).filter(isCaptured), ...thisUses(closure)];
+    return uses.some(isAssigned) || this.firstAmong(uses) !== undefined;
+  }
+
+  /** Whether the variable's first value comes from code with a closure that changes what it has captured. */
+  private isMadeWithState(): boolean {
+    const holdsState = (node: ts.Node): boolean => ts.isFunctionLike(node) && this.changesCaptured(node);
+    return someNode(this.declaration, (node) => {
+      const factory = ts.isCallExpression(node) && this.checker.getResolvedSignature(node)?.declaration;
+      return holdsState(node) || (!!factory && someNode(factory, holdsState));
+    });
   }
 
   private changeByMethod(method: ts.Node): ts.Node | undefined {
@@ -127,7 +141,7 @@ export function firstChange(
   files: ts.SourceFile[],
   deep: boolean,
 ): ts.Node | undefined {
-  const search = new Search(checker);
+  const search = new Search(checker, symbol.valueDeclaration!);
   const uses = search.usesOf(symbol.valueDeclaration!, names, [...new Set(files)]);
-  return uses.find(isAssigned) ?? (deep ? search.firstAmong(uses) : uses.find((use) => search.changeByClosure(use)));
+  return uses.find(isAssigned) ?? (deep ? search.firstAmong(uses) : uses.find((use) => search.changeByCall(use)));
 }

@@ -51,6 +51,8 @@ export interface Known {
   captures?: { scope: Scope; names: string[]; over: (scope: Scope) => Known };
   /** For a function that uses `this`: the same with a value for it. */
   on?: (self: Value) => Known;
+  /** A built-in method, which is tied to the array that it was read from. */
+  hasReceiver?: boolean;
   class?: Class;
   /** Only an earlier pass has met it so far: it is stored further down a loop's body, or is no longer made at all. */
   isUnborn?: boolean;
@@ -62,6 +64,8 @@ export type Member = Partial<Record<'value' | 'get' | 'set', Value>>;
 export interface Class {
   /** Its own key, and then those of the classes above it. */
   lineage: string[];
+  /** Each pass then makes another class, with the same key. */
+  isMadeInLoop: boolean;
   /** Those of its instances, with the ones that it inherits. */
   members: Map<string, Member>;
   findStatic(name: string): Member | undefined;
