@@ -57,12 +57,12 @@ export async function compiledModels(path: string, only?: string): Promise<Compi
   const cached = entry && readEntry(entry);
   if (cached) return cached;
   const started = Date.now();
-  const { compileFile, importAliases } = await import('../../transform/frontend/compile.js');
-  const { models, dependencies } = compileFile(path, { fileName: shownPath, only });
+  const { compileFile } = await import('../../transform/frontend/compile.js');
+  const { models, dependencies, aliases } = compileFile(path, { fileName: shownPath, only });
   const compiled = {
     models,
     digests: Object.fromEntries(dependencies.map((file) => [file, digestOf(file)])),
-    aliases: importAliases(path),
+    aliases,
   };
   const unchanged = dependencies.every((file) => statSync(file).mtimeMs < started + 1);
   if (entry && unchanged) keepIfPossible(entry, toJson(compiled));

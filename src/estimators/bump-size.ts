@@ -8,7 +8,7 @@ const BUMP_SIZES = { central: 1e-4, forward: 1e-6, backward: 1e-6 };
 /** Across a jump, a small step leaves too few paths on different sides; a GPU's rounding would swamp one too. */
 const WIDE_BUMPS = { central: 1e-2, forward: 2.5e-3, backward: 2.5e-3 };
 /** What stands in for the size of an input that is zero. */
-export const SCALE_OF_ZERO = 0.1;
+const SCALE_OF_ZERO = 0.1;
 /** Under this, an input's own size may say nothing about the scale on which it matters. */
 export const NEAR_ZERO = 1e-3;
 /** A step that changes the payoff by this share is good to six digits. */
@@ -16,7 +16,8 @@ const ABOVE_ROUNDING = 1e-10;
 const [PAYING_PATHS, MOST_PATHS] = [16, 1024];
 const WIDEN = 8;
 
-const sizeOf = (value: number): number => Math.abs(value) || SCALE_OF_ZERO;
+/** What `bumpSize` is a share of. */
+export const sizeOf = (value: number): number => Math.abs(value) || SCALE_OF_ZERO;
 
 /** The input's size. For one as small as `0.1 + 0.2 - 0.3`, it is a move that changes the payoff by the share `felt`. */
 export function scaleOf(value: number, probe: Probe, felt = WIDE_BUMPS.central): number {

@@ -91,17 +91,17 @@ class Search {
     const allowed = CLEARLY * spread + STEP * Math.abs(slope) + (NOISE * Math.abs(payoff)) / step;
     const lost = Math.abs(slope - derivative);
     if (!(lost > allowed)) return undefined;
-    const fine = (FINE * Math.abs(payoff)) / lost;
-    const fineSlope = (probe(path, fine) - probe(path, -fine)) / (2 * fine);
-    const placeOf = ({ statement }: DecisionSite): Site => subject.program.sites[statement.at ?? -1] ?? subject.site;
-    const isCovered = isDrawn && drawn.some((site) => this.hasTerm(placeOf(site)) && changes([site]) === 2);
-    if (isCovered && !(CLEARLY * Math.abs(fineSlope - slope) < lost)) return undefined;
+    if (isDrawn && drawn.some((site) => this.hasTerm(subject.placeOf(site.statement)) && changes([site]) === 2)) {
+      const fine = (FINE * Math.abs(payoff)) / lost;
+      const fineSlope = (probe(path, fine) - probe(path, -fine)) / (2 * fine);
+      if (!(CLEARLY * Math.abs(fineSlope - slope) < lost)) return undefined;
+    }
     const culprit = sites.find((site) => changes([site]) === 2) ?? sites[0];
     const message =
       `Greeks that pass through this decision cannot be trusted: a path's derivative by '${formatPath(input.path)}' is ` +
       `${formatNumber(derivative, 4)}, but its slope is ${formatNumber(slope, 4)}; give a solver its derivative ` +
       'with withDerivative, or a special case the next term of its series';
-    return warningAt('derivative-lost', message, placeOf(culprit));
+    return warningAt('derivative-lost', message, subject.placeOf(culprit.statement));
   }
 }
 

@@ -107,7 +107,7 @@ export class Jumps {
     const warnings = [...this.notes];
     for (let line = 0; line < lineCount(sites); line++) {
       const own = sites.filter((site) => site.line === line);
-      const place = subject.program.sites[own[0].statement.at ?? -1] ?? subject.site;
+      const place = subject.placeOf(own[0].statement);
       const counts = own.map((site) =>
         this.plan ? countsOf(tally, this.talliesAt, sites.indexOf(site), paths) : NONE,
       );

@@ -33,8 +33,8 @@ export class Forked extends Subject {
 export const datedSubject = (subject: Subject, slots: Slots): Subject =>
   subject.derived(`dated ${JSON.stringify(slots.shapes)}`, (program) => dated(program, slots));
 
-export const siteOf = ({ program, site }: Subject, call: number): Site =>
-  program.sites[callsOf(program)[call].statement.at ?? -1] ?? site;
+export const siteOf = (subject: Subject, call: number): Site =>
+  subject.placeOf(callsOf(subject.program)[call].statement);
 
 /** Our own runs take the one back end, so that a rule is the same whichever values it. */
 export const ownOptions = ({ threads, signal }: PriceOptions): PriceOptions => ({

@@ -1,7 +1,7 @@
 // A program with its inputs: the model itself, or something derived from it. Its setup runs here, on the host.
 import { evaluate, supportWith, tracing, type Buffers, type Printed } from '../../runtime/backends/js/evaluate.js';
 import { RunError, withNote } from '../../runtime/errors.js';
-import type { Name, Program, Site } from '../../runtime/ir.js';
+import type { Name, Program, Site, Statement } from '../../runtime/ir.js';
 import { memo } from '../../runtime/memo.js';
 import type { Columns } from '../../runtime/model.js';
 import { formatPath } from '../../runtime/names.js';
@@ -73,6 +73,10 @@ export class Subject {
 
   withColumns(changed: Columns): Subject {
     return new Subject(this.program, { ...this.columns, ...changed }, this.reals, this.site);
+  }
+
+  placeOf({ at = -1 }: Statement): Site {
+    return this.program.sites[at] ?? this.site;
   }
 
   valueAt({ column, index }: Input): number {

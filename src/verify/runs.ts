@@ -1,6 +1,6 @@
 // The runs that the checks in the mean are made from. Those with the same number of paths share their draws.
 import { RunError } from '../../runtime/errors.js';
-import { SCALE_OF_ZERO } from '../estimators/bump-size.js';
+import { sizeOf } from '../estimators/bump-size.js';
 import { greeks } from '../operator-runs/dispatch.js';
 import type { DIFFERENCES, GreeksOptions } from '../options.js';
 import type { Estimate, GreeksResult } from '../result.js';
@@ -18,8 +18,7 @@ const ESTIMATOR_OPTIONS = [
   'onProgress',
 ];
 
-/** What `bumpSize` is a share of. */
-export const bumpUnit = ({ value }: NamedInput): number => Math.abs(value) || SCALE_OF_ZERO;
+export const bumpUnit = ({ value }: NamedInput): number => sizeOf(value);
 
 export class Runs {
   /** The exercise rule of the first run, which the others keep. */

@@ -4,14 +4,14 @@ import type { Atom } from '../../runtime/ir.js';
 import { arityOf, primitives, type Primitive } from '../../runtime/primitives.js';
 import { arrayFrom, arrayOf, constructArray, fieldsOf } from './array-making.js';
 import type { Context } from './context.js';
-import { isPresent, misuse, present, toIndex, toNumber, truthy, unwrapped } from './convert.js';
+import { isDefined, isPresent, misuse, present, toIndex, toNumber, truthy, unwrapped } from './convert.js';
 import { copiedNames } from './dictionaries.js';
 import { elementAt, lengthOf, readField } from './heap.js';
 import { mayBeInstance } from './instances.js';
 import { writeMember } from './members.js';
 import { hasField, joinedText } from './operators.js';
 import { TYPED_ARRAYS } from './typed-arrays.js';
-import { boolean, known, nothing, number, UNDEFINED, type Known, type Value } from './values.js';
+import { boolean, known, nothing, number, type Known, type Value } from './values.js';
 
 export type Call = NonNullable<Known['call']>;
 
@@ -121,8 +121,7 @@ function assignFields(context: Context, [target = nothing, ...sources]: Value[],
     else {
       const copy = (name: string): void => {
         const field = readField(context, record, name, node);
-        const isGiven = field.kind === 'maybe' ? context.m.ne(field.presence, UNDEFINED) : true;
-        context.b.if(isGiven, () => writeMember(context, target, name, field, node));
+        context.b.if(isDefined(context, field), () => writeMember(context, target, name, field, node));
       };
       context.b.if(isPresent(context, source), () => copiedNames(context, record, node).forEach(copy));
     }

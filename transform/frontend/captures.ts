@@ -1,6 +1,7 @@
 // What a function holds on to from the scope where it was made, and for how long that lasts.
 import type { ts } from 'ts-morph';
 import { Scope, type Binding, type Context } from './context.js';
+import { unwrapped } from './convert.js';
 import { fieldSlot, newRecord, newRegion } from './heap.js';
 import { variable } from './slots.js';
 import { atomsOf, never, type Compound, type Known, type Value } from './values.js';
@@ -16,7 +17,7 @@ export function constantBinding(context: Context, value: Value): Binding {
   const { b, inModule: ofModule } = context;
   const depths = [...atomsOf(value).map((atom) => b.depthOf(atom)), ...depthsOf(value)];
   // An array or record with a fixed place lasts only until its loop makes the next one.
-  const held = value.kind === 'maybe' ? value.value : value;
+  const held = unwrapped(value);
   const region = held.kind === 'compound' ? held.region.find() : undefined;
   if (region?.inMemory && region.madeInLoop && region.single && !region.view) depths.push(b.depthOf(b.block));
   return { value, depth: depths.reduce((deepest, next) => Math.max(deepest, next), 0), ofModule };

@@ -5,7 +5,7 @@ import type { Site } from '../../runtime/ir.js';
 import type { ModelIr } from '../../runtime/model.js';
 import { siteOf } from './context.js';
 import { lowerModel, type ModelSource } from './lower.js';
-import { configsOf, openProgram, PATHWISE_TYPES } from './project.js';
+import { configsOf, importAliases, openProgram, PATHWISE_TYPES } from './project.js';
 import { someNode } from './syntax.js';
 
 interface Refusal {
@@ -25,6 +25,8 @@ export interface CompiledFile {
   models: CompiledModel[];
   /** The file, those that it imports at any depth, and its tsconfig.json. */
   dependencies: string[];
+  /** The import aliases that it was compiled with. */
+  aliases: Record<string, string[]>;
   hasDefault: boolean;
 }
 
@@ -68,13 +70,15 @@ function markedSymbol(checker: ts.TypeChecker, given: ts.Symbol): ModelSource | 
 }
 
 export function compileFile(file: string, options: CompileOptions): CompiledFile {
-  const program = openProgram(file, options.text);
+  const configs = configsOf(file);
+  const aliases = importAliases(configs.at(-1));
+  const program = openProgram(file, aliases, options.text);
   const checker = program.getTypeChecker();
   const source = program.getSourceFile(file)!;
   const own = program
     .getSourceFiles()
     .filter((each) => !program.isSourceFileDefaultLibrary(each) && each.fileName !== PATHWISE_TYPES);
-  const dependencies = [...own.map(({ fileName }) => fileName), ...configsOf(file)];
+  const dependencies = [...own.map(({ fileName }) => fileName), ...configs];
   const refusals = own
     .filter((each) => !each.isDeclarationFile)
     .flatMap((each) => syntaxErrors(program, each, options));
@@ -118,7 +122,7 @@ export function compileFile(file: string, options: CompileOptions): CompiledFile
     return [{ ir, exports: model.exports, local: isLocal ? model.name : undefined }];
   });
   if (refusals.length) throw new CompileError(refusals, dependencies);
-  return { models, dependencies, hasDefault: exported.some(({ name }) => name === 'default') };
+  return { models, dependencies, aliases, hasDefault: exported.some(({ name }) => name === 'default') };
 }
 
 function syntaxErrors(program: ts.Program, source: ts.SourceFile, { fileName }: CompileOptions): Refusal[] {
@@ -129,5 +133,3 @@ function syntaxErrors(program: ts.Program, source: ts.SourceFile, { fileName }: 
     return { site, message: `syntax error: ${ts.flattenDiagnosticMessageText(messageText, ' ')}` };
   });
 }
-
-export { importAliases } from './project.js';

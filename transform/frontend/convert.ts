@@ -26,6 +26,11 @@ export function isPresent(context: Context, value: Value): Atom {
   return value.kind === 'maybe' ? context.m.eq(value.presence, PRESENT) : true;
 }
 
+/** As `isPresent`, but null counts as a value. */
+export function isDefined(context: Context, value: Value): Atom {
+  return value.kind === 'maybe' ? context.m.ne(value.presence, UNDEFINED) : true;
+}
+
 export const unwrapped = (value: Value): Value => (value.kind === 'maybe' ? value.value : value);
 
 export function toNumber(context: Context, given: Value, node: ts.Node): Atom {

@@ -5,7 +5,7 @@ import { arrayOf } from './array-making.js';
 import { callValue, lowerArguments } from './calls.js';
 import { classValue, superValue } from './classes.js';
 import type { Context } from './context.js';
-import { isPresent, misuse, present, toNumber, truthy, unwrapped } from './convert.js';
+import { isDefined, isPresent, misuse, present, toNumber, truthy, unwrapped } from './convert.js';
 import { copiedNames } from './dictionaries.js';
 import { calledOn, closure, lowerThis } from './functions.js';
 import { freeze, newRecord, newRegion, readField } from './heap.js';
@@ -15,7 +15,7 @@ import { applyBinary, applyUnary, joinedText, typeOf } from './operators.js';
 import { assignPattern, placeOf } from './patterns.js';
 import { either } from './slots.js';
 import { bare, isAssignmentOperator, isCalled, isIncrement, isWrapper, memberName } from './syntax.js';
-import { boolean, never, nothing, NULL, number, UNDEFINED, type Value } from './values.js';
+import { boolean, never, nothing, NULL, number, type Value } from './values.js';
 
 const { SyntaxKind } = ts;
 
@@ -254,7 +254,7 @@ function spreadFields(context: Context, fields: Map<string, Value>, source: Valu
       const given = (): Value => (earlier.kind === 'maybe' ? value : present(context, value, node));
       fields.set(
         name,
-        either(context, node, context.m.ne(value.presence, UNDEFINED), given, () => earlier),
+        either(context, node, isDefined(context, value), given, () => earlier),
       );
     }
   }

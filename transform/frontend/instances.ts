@@ -25,15 +25,14 @@ export function readFrom(context: Context, { value, get }: Member, self: Value, 
   return get ? callValue(context, calledOn(get, self), [], node) : (value ?? nothing);
 }
 
-/** Runs `use` on the record's class, or `otherwise` where it has none. */
+/** Runs `use` on the class that a record's hidden field holds, or `otherwise` where it holds none. */
 function byClass(
   context: Context,
-  record: Compound,
+  field: Value,
   node: ts.Node,
   use: (own: Class) => Value,
   otherwise: () => Value,
 ): Value {
-  const field = readField(context, record, CLASS, node);
   const classes = unwrapped(field);
   if (classes.kind !== 'known') return otherwise();
   const chosen = (): Value => dispatch(context, classes, node, (option) => use(option.class!));
@@ -49,16 +48,12 @@ function withMember(
   use: (member: Member) => Value,
   otherwise: () => Value,
 ): Value {
-  const classes = unwrapped(readField(context, record, CLASS, node));
-  if (classes.kind !== 'known' || classes.options.every((option) => option.class?.members.has(name) === false))
+  const field = readField(context, record, CLASS, node);
+  const classes = unwrapped(field);
+  if (classes.kind === 'known' && classes.options.every((option) => option.class?.members.has(name) === false))
     return otherwise();
-  return byClass(
-    context,
-    record,
-    node,
-    ({ members }) => (members.has(name) ? use(members.get(name)!) : otherwise()),
-    otherwise,
-  );
+  const pick = ({ members }: Class): Value => (members.has(name) ? use(members.get(name)!) : otherwise());
+  return byClass(context, field, node, pick, otherwise);
 }
 
 export function readProperty(context: Context, record: Compound, name: string, node: ts.Node): Value {
@@ -122,6 +117,12 @@ export function isInstance(context: Context, given: Value, type: Value, node: ts
     return boolean(false);
   };
   const test = (): Value =>
-    byClass(context, record, node, ({ lineage }) => boolean(lineage.includes(wanted)), classless);
+    byClass(
+      context,
+      readField(context, record, CLASS, node),
+      node,
+      ({ lineage }) => boolean(lineage.includes(wanted)),
+      classless,
+    );
   return either(context, node, isPresent(context, given), test, () => boolean(false));
 }

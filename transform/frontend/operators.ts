@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import type { Atom } from '../../runtime/ir.js';
 import type { Ops } from '../../runtime/ops.js';
 import type { Context } from './context.js';
-import { equals, isPresent, misuse, NO_STRINGS, present, toIndex, toNumber, unwrapped } from './convert.js';
+import { equals, isDefined, isPresent, misuse, NO_STRINGS, present, toIndex, toNumber, unwrapped } from './convert.js';
 import { isInstance } from './instances.js';
 import { readMember } from './members.js';
 import { either } from './slots.js';
@@ -66,8 +66,7 @@ export function hasField(context: Context, key: Value, given: Value, node: ts.No
   if (record.kind !== 'compound' || record.region.kind !== 'record') {
     return context.refuse(node, "'in' needs a record; compare an index with the length instead");
   }
-  const field = readMember(context, record, key, node);
-  return boolean(field.kind === 'maybe' ? context.m.ne(field.presence, UNDEFINED) : true);
+  return boolean(isDefined(context, readMember(context, record, key, node)));
 }
 
 export function applyUnary(context: Context, operator: ts.SyntaxKind, operand: Value, node: ts.Node): Value {

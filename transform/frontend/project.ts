@@ -41,9 +41,8 @@ export function configsOf(file: string): string[] {
   return referenced ? [nearest, referenced] : [nearest];
 }
 
-/** The import aliases of a file's tsconfig, with absolute targets. */
-export function importAliases(file: string): Record<string, string[]> {
-  const path = configsOf(file).at(-1);
+/** The import aliases of a tsconfig, with absolute targets. */
+export function importAliases(path: string | undefined): Record<string, string[]> {
   if (!path) return {};
   const options = parse(path)?.options ?? {};
   const base = (options.baseUrl ?? options.pathsBasePath ?? dirname(path)) as string;
@@ -52,7 +51,7 @@ export function importAliases(file: string): Record<string, string[]> {
 }
 
 /** `text`, if given, stands in for the file's contents. */
-export function openProgram(file: string, text?: string): ts.Program {
+export function openProgram(file: string, aliases: Record<string, string[]>, text?: string): ts.Program {
   const project = new Project({
     skipAddingFilesFromTsConfig: true,
     compilerOptions: {
@@ -68,7 +67,7 @@ export function openProgram(file: string, text?: string): ts.Program {
       allowImportingTsExtensions: true,
       noEmit: true,
       paths: {
-        ...importAliases(file),
+        ...aliases,
         pathwise: [PATHWISE_TYPES],
         'pathwise/models': [join(packageFolder(), 'models/index.ts')],
       },

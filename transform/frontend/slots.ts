@@ -97,7 +97,10 @@ export class Slot {
   /** The constants and boxes that a function would outlive are stored beside it. */
   private writeCaptures({ key, depth, captures }: Known, path: string, node: ts.Node, nesting: number): void {
     const { context, leaves } = this;
-    if (!captures) return void ((depth?.() ?? 0) > leaves.depth && context.refuse(node, OUTLIVES));
+    if (!captures) {
+      if ((depth?.() ?? 0) > leaves.depth) context.refuse(node, OUTLIVES);
+      return;
+    }
     const carried = carriedBy(context, key);
     for (const name of captures.names) {
       const binding = captures.scope.find(name);
