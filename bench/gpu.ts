@@ -1,8 +1,8 @@
 // The GPU back end against one thread of wasm, on whatever adapter there is, and what a path takes on it.
 import { greeks, price, type Estimate, type GreeksOptions } from 'pathwise';
-import { readyOf } from '../runtime/ready.js';
-import { footprintOf } from '../src/gpu/wgsl-file.js';
-import { useSwiftShader } from '../test/gpu/swiftshader.js';
+import { readyOf } from '../runtime/formats/ready.js';
+import { footprintOf } from '../src/build/wgsl-file.js';
+import { useSwiftShader } from '../test/engines/gpu/swiftshader.js';
 import { bestTimes, loadCase, printTable } from './measure.js';
 
 /** Paths for a software adapter. Hardware gets more, to fill it. */

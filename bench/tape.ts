@@ -1,6 +1,6 @@
 // What all the Greeks of the LIBOR book cost on the tape, against its price from the unchanged function.
 import { greeks, price } from 'pathwise';
-import { pathNormals } from '../runtime/random.js';
+import { pathNormals } from '../runtime/model/random.js';
 import { lmm, params } from '../test/cases/finance/lmm.js';
 import { lmmByHand } from '../test/operators/lmm.js';
 import { bestTimes, loadCase, printTable } from './measure.js';

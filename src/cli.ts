@@ -1,6 +1,7 @@
 #!/usr/bin/env node
+// The commands know flags, terminals and exit codes. All else is a call of the layers below.
 import { Command, CommanderError } from 'commander';
-import { InputError, RunError } from '../runtime/errors.js';
+import { InputError, RunError } from '../runtime/support/errors.js';
 import { addBuildCommand } from './cli/build.js';
 import { addWorkerCommand } from './cli/cluster.js';
 import { addBoundsCommand } from './cli/bounds.js';
@@ -9,8 +10,8 @@ import { addMultilevelCommand } from './cli/multilevel.js';
 import { addVerifyCommand } from './cli/verify.js';
 import { addEstimatingCommands } from './cli/estimate.js';
 import { Interrupted } from './cli/terminal.js';
-import { printable } from './output/printable.js';
-import { VERSION } from './version.js';
+import { printable } from './core/printable.js';
+import { VERSION } from './core/version.js';
 
 const [FAILED, BAD_INPUT, INTERRUPTED] = [1, 2, 130];
 

@@ -1,7 +1,7 @@
 // The bundler plugin: after it, an imported model is ready to use.
 import { resolve } from 'node:path';
 import { createUnplugin, type FilterPattern, type UnpluginInstance, type UnpluginOptions } from 'unplugin';
-import { InputError } from '../runtime/errors.js';
+import { InputError } from '../runtime/support/errors.js';
 import { transformModule } from './build/bundle.js';
 import { dependenciesOf, isGenerated } from './build/paths.js';
 

@@ -1,12 +1,12 @@
 // `verify` for test suites: a Vitest matcher, and a fast-check property.
 import type { IAsyncProperty } from 'fast-check';
 import type {} from 'vitest';
-import { InputError } from '../runtime/errors.js';
-import type { Model } from '../runtime/model.js';
-import { importPeer } from '../runtime/optional.js';
-import { flattenParams } from '../runtime/params.js';
-import { readyOf } from '../runtime/ready.js';
-import type { GreeksOptions } from './options.js';
+import { InputError } from '../runtime/support/errors.js';
+import type { Model } from '../runtime/model/model.js';
+import { importPeer } from '../runtime/support/optional.js';
+import { flattenParams } from '../runtime/model/params.js';
+import { readyOf } from '../runtime/formats/ready.js';
+import type { GreeksOptions } from './core/options.js';
 import { withLeaf } from './verify/audit.js';
 import { describeFailures, describeUnchecked } from './verify/describe.js';
 import { verify, type Verification } from './verify/index.js';

@@ -1,6 +1,6 @@
 // exp and log from arithmetic alone, for back ends that have no vector versions. Both hold with or without fused
 // multiply-adds, but not if sums are reassociated.
-import type { BranchingOps, Ops } from '../ops.js';
+import type { BranchingOps, Ops } from './ops.js';
 import { ATANH_REST, TANH_HALF } from './coefficients.js';
 import { polynomial } from './polynomial.js';
 

@@ -1,5 +1,5 @@
 // The standard normal distribution, to 1e-14 relative wherever the result is a normal double.
-import type { BranchingOps, Ops } from '../ops.js';
+import type { BranchingOps, Ops } from './ops.js';
 import { CDF_TAIL, QUANTILE_CENTRE, QUANTILE_TAIL } from './coefficients.js';
 import { polynomial, rational } from './polynomial.js';
 

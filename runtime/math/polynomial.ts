@@ -1,4 +1,4 @@
-import type { Ops } from '../ops.js';
+import type { Ops } from './ops.js';
 
 /** From this many terms on, halving the chain of dependent operations is worth one more multiplication. */
 const SPLIT_TERMS = 7;

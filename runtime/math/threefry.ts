@@ -1,6 +1,6 @@
 // Threefry-4x32, the counter-based generator of Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as
 // 1, 2, 3" (2011). It only adds, rotates and xors, which every SIMD instruction set does well. Words are signed.
-import type { BranchingOps, Ops } from '../ops.js';
+import type { BranchingOps, Ops } from './ops.js';
 import { centredQuantile } from './normal.js';
 
 const KEY_PARITY = 0x1bd11bda;

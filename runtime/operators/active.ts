@@ -1,6 +1,7 @@
 // The numbers of the operator layer, and the layers that keep one differentiation apart from another.
-import { InputError } from '../errors.js';
-import { showValue } from '../names.js';
+// This folder differentiates JavaScript as it runs. It uses the table of primitives, and no pass or kernel.
+import { InputError } from '../support/errors.js';
+import { showValue } from '../support/names.js';
 import type { Nodes } from './nodes.js';
 
 /** A plain number, a dual number or a value on a tape. */

@@ -1,6 +1,6 @@
 // Applies the table of primitives to any mixture of plain numbers, duals and tape values.
-import type { Ops } from '../ops.js';
-import { opsFrom, plain, primitives, type Primitive, type PrimitiveInfo } from '../primitives.js';
+import type { Ops } from '../math/ops.js';
+import { opsFrom, plain, primitives, type Primitive, type PrimitiveInfo } from '../ir/primitives.js';
 import { deeper, layerOf, type Active, type Real, type Watcher } from './active.js';
 
 const numbers = plain as unknown as Ops<number>;

@@ -1,6 +1,6 @@
 // Derivatives of functions. Each call is a layer of its own, so calls nest to any depth.
-import { InputError } from '../errors.js';
-import { formatPath, showValue } from '../names.js';
+import { InputError } from '../support/errors.js';
+import { formatPath, showValue } from '../support/names.js';
 import { nextDepth, within, type Active, type Real } from './active.js';
 import { Duals } from './dual.js';
 import { Nodes } from './nodes.js';

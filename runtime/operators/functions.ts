@@ -1,7 +1,7 @@
 // The functions that pricing code calls. Each takes plain numbers, duals and tape values alike.
-import { InputError } from '../errors.js';
-import type { BinaryName, ComparisonName, UnaryName } from '../ops.js';
-import { plain, primitives } from '../primitives.js';
+import { InputError } from '../support/errors.js';
+import type { BinaryName, ComparisonName, UnaryName } from '../math/ops.js';
+import { plain, primitives } from '../ir/primitives.js';
 import { deeper, layerOf, type Real } from './active.js';
 import { apply, peek, read } from './arithmetic.js';
 import { quickened } from './quick.js';

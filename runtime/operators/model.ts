@@ -1,8 +1,8 @@
 // A model written by hand on this layer, and its payoff and derivatives on one path.
-import { InputError } from '../errors.js';
-import type { Random } from '../model.js';
-import { formatPath, showValue, type Path } from '../names.js';
-import { randomFrom } from '../random.js';
+import { InputError } from '../support/errors.js';
+import type { Random } from '../model/model.js';
+import { formatPath, showValue, type Path } from '../support/names.js';
+import { randomFrom } from '../model/random.js';
 import { nextDepth, within, type Active, type Layer, type Real } from './active.js';
 import { peek } from './arithmetic.js';
 import { callerOf, type Caller } from './caller.js';

@@ -1,6 +1,6 @@
 // The memory of a tape, and its reverse sweep. A node has two parents, and a partial derivative for each.
-import { MEMORY_LIMIT } from '../backends/contract.js';
-import { RunError } from '../errors.js';
+import { MEMORY_LIMIT } from '../backends/contract/contract.js';
+import { RunError } from '../support/errors.js';
 
 /** Node 0 stands for every constant. Its adjoint means nothing. */
 export const CONSTANT = 0;

@@ -1,11 +1,11 @@
 // Prints a model's IR as JavaScript that runs on the operator layer with no object for each operation.
 // An active number is two variables: its value, and its "mark", which is its node on the tape or its tangents.
 import type { Support } from '../backends/js/support.js';
-import { blocksOf, isName, walk } from '../ir.js';
-import type { Atom, Block, Name, Program, Statement, StatementOf } from '../ir.js';
-import type { Columns } from '../model.js';
-import type { Ops } from '../ops.js';
-import { plain, primitives } from '../primitives.js';
+import { blocksOf, isName, walk } from '../ir/ir.js';
+import type { Atom, Block, Name, Program, Statement, StatementOf } from '../ir/ir.js';
+import type { Columns } from '../model/model.js';
+import type { Ops } from '../math/ops.js';
+import { plain, primitives } from '../ir/primitives.js';
 import type { Nodes } from './nodes.js';
 import { applied, literal, source, unguardedSource } from './source.js';
 import { chain, type Tangents } from './tangents.js';

@@ -1,6 +1,6 @@
 // An operation on plain numbers, or on a tape that is not nested, as one flat function printed from its rules.
 // Shared code would call the rules with boxed numbers, which costs several times the arithmetic.
-import { arityOf, plain, primitives, type Primitive } from '../primitives.js';
+import { arityOf, plain, primitives, type Primitive } from '../ir/primitives.js';
 import { Active } from './active.js';
 import { CONSTANT } from './nodes.js';
 import { applied, source } from './source.js';

@@ -1,5 +1,5 @@
 // Reverse mode: operations are recorded as nodes, and a sweep carries adjoints back through them.
-import { InputError } from '../errors.js';
+import { InputError } from '../support/errors.js';
 import { Active, end, Layer, type Real } from './active.js';
 import { peek, reals } from './arithmetic.js';
 import { CONSTANT, type Nodes } from './nodes.js';

@@ -1,6 +1,6 @@
 // The arithmetic of source text, through which the table's rules print themselves. The text calls `plain`'s functions.
-import type { Ops } from '../ops.js';
-import { arityOf, opsFrom, type Primitive } from '../primitives.js';
+import type { Ops } from '../math/ops.js';
+import { arityOf, opsFrom, type Primitive } from '../ir/primitives.js';
 
 const INFIX: Partial<Record<Primitive, string>> = { add: '+', sub: '-', mul: '*', div: '/', lt: '<', le: '<=' };
 

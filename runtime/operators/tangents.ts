@@ -1,5 +1,5 @@
 // The derivatives of one number along several directions.
-import { plain } from '../primitives.js';
+import { plain } from '../ir/primitives.js';
 
 const { scale } = plain;
 

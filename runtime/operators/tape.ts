@@ -1,5 +1,5 @@
 // A tape that its user holds, and checkpoints.
-import { InputError } from '../errors.js';
+import { InputError } from '../support/errors.js';
 import { deeper, end, innermost, layerOf, nextDepth, type Real } from './active.js';
 import { Nodes } from './nodes.js';
 import { Recording } from './recording.js';

@@ -1,6 +1,6 @@
 // Inputs and outputs are trees: numbers, in arrays and records to any depth.
-import { InputError } from '../errors.js';
-import { formatPath, type Path } from '../names.js';
+import { InputError } from '../support/errors.js';
+import { formatPath, type Path } from '../support/names.js';
 import { Active, type Real } from './active.js';
 
 /** The shape of `T`, with a `Leaf` in the place of each number. */

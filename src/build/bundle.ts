@@ -1,7 +1,7 @@
 // What the bundler plugin does to one module.
 import { existsSync, readFileSync } from 'node:fs';
 import type { SourceMap } from 'magic-string';
-import { InputError } from '../../runtime/errors.js';
+import { InputError } from '../../runtime/support/errors.js';
 import type { CompiledFile } from '../../transform/frontend/compile.js';
 import { shownPath } from './compiled.js';
 import { portablePath } from './paths.js';

@@ -2,9 +2,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { InputError } from '../../runtime/errors.js';
-import { buildDigest, cacheFolder, digest, keepIfPossible } from '../../runtime/files.js';
-import { fromJson, toJson } from '../../runtime/serialise.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { buildDigest, cacheFolder, digest, keepIfPossible } from '../../runtime/support/files.js';
+import { fromJson, toJson } from '../../runtime/support/serialise.js';
 import type { CompiledModel } from '../../transform/frontend/compile.js';
 
 export interface Compiled {

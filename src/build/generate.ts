@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path';
 import type { CompiledFile } from '../../transform/frontend/compile.js';
-import { printModule } from '../../transform/module.js';
+import { printModule } from '../../transform/module/module.js';
 import { noModelIn, shownPath, sourcePath } from './compiled.js';
 import { portablePath } from './paths.js';
 

@@ -1,10 +1,11 @@
 // Imports a TypeScript file, with its models ready to use.
+// This folder knows source files, bundlers and the cache of compiled models. It runs no path.
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { createJiti, type Jiti } from 'jiti';
-import { InputError } from '../../runtime/errors.js';
-import { cacheFolder } from '../../runtime/files.js';
-import { findReady, makeReady } from '../../runtime/ready.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { cacheFolder } from '../../runtime/support/files.js';
+import { findReady, makeReady } from '../../runtime/formats/ready.js';
 import * as pathwise from '../index.js';
 import { compiledModels, shownPath, sourcePath, type Compiled } from './compiled.js';
 import { isInLibrary, libraryFolder } from './paths.js';

@@ -1,10 +1,10 @@
 // The files that `pathwise build` makes from one source, and how they reach the disk.
 import { existsSync, readFileSync } from 'node:fs';
-import { InputError } from '../../runtime/errors.js';
-import { writeWhole } from '../../runtime/files.js';
-import type { ModelIr } from '../../runtime/model.js';
-import { flattenParams } from '../../runtime/params.js';
-import { GENERATED_MARK } from '../../transform/module.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { writeWhole } from '../../runtime/support/files.js';
+import type { ModelIr } from '../../runtime/model/model.js';
+import { flattenParams } from '../../runtime/model/params.js';
+import { GENERATED_MARK } from '../../transform/module/module.js';
 import { shownPath } from './compiled.js';
 import { generateModule, type Generated } from './generate.js';
 import { loadModels } from './load.js';
@@ -30,7 +30,7 @@ function paramsFor(ir: ModelIr, params: unknown): unknown {
 }
 
 async function shadersOf(source: string, { path, models }: Generated): Promise<Output[]> {
-  const { wgslOf } = await import('../gpu/wgsl-file.js');
+  const { wgslOf } = await import('./wgsl-file.js');
   const { params } = await loadModels(source);
   return models.map(({ ir, exports: [name] }) => ({
     path: `${path.replace(/\.ad\.\w+$/, '')}${models.length > 1 ? `.${encodeURIComponent(name)}` : ''}.wgsl`,

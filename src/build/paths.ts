@@ -1,5 +1,5 @@
 import { join, relative, resolve, sep } from 'node:path';
-import { packageFolder } from '../../runtime/files.js';
+import { packageFolder } from '../../runtime/support/files.js';
 
 export const isGenerated = (file: string): boolean => /\.ad\.[cm]?ts$/.test(file);
 

@@ -1,6 +1,6 @@
 // The `bounds` command.
 import type { Command } from 'commander';
-import { bounds, DEFAULT_BOUNDS_PATHS } from '../exercise/bounds.js';
+import { bounds, DEFAULT_BOUNDS_PATHS } from '../api/bounds.js';
 import { estimatingCommand } from './estimate.js';
 import { exerciseFlags } from './exercise.js';
 import { addFlags, numberFlag, runFlags, samplingFlags, singleLevelFlags } from './flags.js';

@@ -1,10 +1,10 @@
 // `pathwise build`
 import { Option, type Command } from 'commander';
-import { InputError, RunError } from '../../runtime/errors.js';
+import { InputError, RunError } from '../../runtime/support/errors.js';
 import { shownPath, sourcePath } from '../build/compiled.js';
 import { buildFile, isStale, onDisk, writeOutputs, type Output } from '../build/outputs.js';
 import { isGenerated } from '../build/paths.js';
-import { printable } from '../output/printable.js';
+import { printable } from '../core/printable.js';
 
 interface Flags {
   check?: boolean;

@@ -1,7 +1,7 @@
 // `pathwise worker`, and the flags that send a run to workers.
 import { Option, type Command } from 'commander';
-import { InputError } from '../../runtime/errors.js';
-import { printable } from '../output/printable.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { printable } from '../core/printable.js';
 import { numberFlag } from './flags.js';
 
 const URL_FORM = 'redis://[user:password@]host[:port][/db], or rediss:// for TLS';

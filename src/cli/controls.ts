@@ -1,7 +1,7 @@
 // From `--control model,mean` to the option `controls`.
-import { InputError } from '../../runtime/errors.js';
-import { findReady } from '../../runtime/ready.js';
-import type { Control } from '../options.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { findReady } from '../../runtime/formats/ready.js';
+import type { Control } from '../core/options.js';
 import { findModel, type Target } from './target.js';
 
 /** `given` is the run's own `file#export`. */

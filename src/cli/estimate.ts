@@ -2,13 +2,13 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { InputError } from '../../runtime/errors.js';
-import { writeWhole } from '../../runtime/files.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { buildDigest, writeWhole } from '../../runtime/support/files.js';
 import { greeks, price } from '../index.js';
-import type { AnyResult } from '../output/contents.js';
-import { formatCsv } from '../output/csv.js';
-import { formatResult, formatWarning } from '../output/table.js';
-import { keepWasmOnDisk } from '../run/wasm-cache.js';
+import type { AnyResult } from '../io/output/contents.js';
+import { formatCsv } from '../io/output/csv.js';
+import { formatResult, formatWarning } from '../io/output/table.js';
+import { DISK_CACHE } from '../job/engine.js';
 import { clusterFlags, clusterOptions } from './cluster.js';
 import { controlsNamed } from './controls.js';
 import { exerciseFlags, exerciseOptions } from './exercise.js';
@@ -56,15 +56,16 @@ export function estimatingCommand(
   addFlags(command, 'Many machines:', clusterFlags());
   return command.action(async (given: string, { params, set, json, csv, report, control, ...options }: Flags) => {
     if (report !== undefined) checkWritable(report);
-    keepWasmOnDisk();
     const target = await openTarget(given, { params, set });
     const controls = control && { controls: await controlsNamed(control, given, target) };
     const chosen = await clusterOptions(await exerciseOptions({ ...options, ...controls }));
-    const { result, convergence } = await watched((watch) => estimate(target, { ...chosen, ...watch }));
+    const { result, convergence } = await watched((watch) =>
+      estimate(target, { ...chosen, ...watch, [DISK_CACHE]: buildDigest(import.meta.url) }),
+    );
     console.log(json ? JSON.stringify(result, null, 2) : csv ? formatCsv(result) : formatResult(result));
     for (const warning of result.warnings) console.error(formatWarning(warning));
     if (report !== undefined)
-      writeWhole(report, await (await import('../report/report.js')).renderReport(result, convergence));
+      writeWhole(report, await (await import('../io/report/report.js')).renderReport(result, convergence));
   });
 }
 

@@ -1,8 +1,8 @@
 // The options of early exercise, as flags.
 import { InvalidArgumentError, Option } from 'commander';
-import { InputError } from '../../runtime/errors.js';
-import { FIT_METHODS, PARTIES } from '../exercise/options.js';
-import { readText } from '../input/text.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { FIT_METHODS, PARTIES } from '../core/exercise-options.js';
+import { readText } from '../io/input/text.js';
 import { choiceFlag, numberFlag } from './flags.js';
 
 function parseBasis(text: string): unknown {

@@ -9,7 +9,7 @@ import {
   JUMPS,
   METHODS,
   SAMPLERS,
-} from '../options.js';
+} from '../core/options.js';
 
 /** `1e6`, `1_000_000` or `2^20`. */
 export function parseNumber(text: string): number {

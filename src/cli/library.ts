@@ -1,9 +1,9 @@
 // The library's models, by name.
 import { join } from 'node:path';
-import { InputError } from '../../runtime/errors.js';
-import { packageFolder } from '../../runtime/files.js';
-import { didYouMean } from '../../runtime/names.js';
-import { findReady } from '../../runtime/ready.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { packageFolder } from '../../runtime/support/files.js';
+import { didYouMean } from '../../runtime/support/names.js';
+import { findReady } from '../../runtime/formats/ready.js';
 import { loadModels } from '../build/load.js';
 
 export const SHORT_NAMES = new Map([['lmm', 'lmmSwaptions']]);

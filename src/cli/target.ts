@@ -1,10 +1,10 @@
 // From `model.ts#export` or a library model's name, `--params` and `--set` to a model and its params.
 import { existsSync } from 'node:fs';
-import { InputError } from '../../runtime/errors.js';
-import type { Model } from '../../runtime/model.js';
-import { didYouMean } from '../../runtime/names.js';
-import { columnsOf } from '../../runtime/params.js';
-import { findReady, readyOf } from '../../runtime/ready.js';
+import { InputError } from '../../runtime/support/errors.js';
+import type { Model } from '../../runtime/model/model.js';
+import { didYouMean } from '../../runtime/support/names.js';
+import { columnsOf } from '../../runtime/model/params.js';
+import { findReady, readyOf } from '../../runtime/formats/ready.js';
 import { noModelIn, sourcePath } from '../build/compiled.js';
 import { loadModels } from '../build/load.js';
 import { compiledExports, exportedName, openLibrary, sampleParams } from './library.js';
@@ -54,7 +54,7 @@ export async function openTarget(given: string, flags: TargetFlags): Promise<Tar
   const { params: files = [], set = [] } = flags;
   let { params } = target;
   if (files.length + set.length > 0)
-    params = await (await import('../input/params.js')).readParams(schema, params, files, set);
+    params = await (await import('../io/input/params.js')).readParams(schema, params, files, set);
   if (params === undefined && columnsOf(schema).length > 0) {
     throw new InputError(`${given} exports no 'params'; export them, or give them with --params FILE`);
   }

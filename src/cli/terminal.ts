@@ -1,6 +1,6 @@
 // The progress bar, and Ctrl-C.
-import { formatEstimate } from '../output/digits.js';
-import type { Progress } from '../result.js';
+import { formatEstimate } from '../core/digits.js';
+import type { Progress } from '../core/result.js';
 
 const BAR_WIDTH = 24;
 const CLEAR_LINE = '\r\x1b[2K';

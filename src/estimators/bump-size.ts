@@ -1,8 +1,16 @@
 // The size on which an input matters, and the steps of `method: 'bump'`.
-import type { GreeksOptions } from '../options.js';
+import type { Input } from '../../runtime/model/params.js';
+import type { GreeksOptions } from '../core/options.js';
+import type { Integrand } from '../job/integrand.js';
+import { onShortTrialPath } from '../job/trial-paths.js';
 
 /** The payoff of a fixed path with the input moved; not finite if the path fails. */
 export type Probe = (path: number, move: number) => number;
+
+export const probeOf =
+  (integrand: Integrand, input: Input): Probe =>
+  (path, move) =>
+    onShortTrialPath(integrand.program, integrand.columnsMoved([[input, move]]), path) ?? NaN;
 
 const BUMP_SIZES = { central: 1e-4, forward: 1e-6, backward: 1e-6 };
 /** Across a jump, a small step leaves too few paths on different sides; a GPU's rounding would swamp one too. */

@@ -1,52 +1,47 @@
-// The ways to estimate a gradient. Each adds pieces that put the price at 0 and the Greeks from `at` on.
-import type { Input } from '../../runtime/params.js';
+// The ways to estimate a gradient. Each adds summands that put the price at 0 and the Greeks from `at` on. This folder
+// knows which expectations make a Greek. It does not know how paths are drawn, or where they run.
+import type { Name, Program } from '../../runtime/ir/ir.js';
+import { cached } from '../../runtime/support/cache.js';
+import type { Input } from '../../runtime/model/params.js';
 import { jumpSites, withoutStops } from '../../transform/jumps/sites.js';
-import { hasScores } from '../../transform/scores.js';
-import { simplify } from '../../transform/simplify.js';
-import { tangentBuffer, tangentOf } from '../../transform/tangent.js';
-import { addDualPieces, addTapePieces } from '../operator-runs/annotated.js';
-import type { GreeksOptions, METHODS } from '../options.js';
-import type { Sampling } from '../run/sampling.js';
-import type { Estimator } from '../run/simulate.js';
-import type { Subject } from '../run/subject.js';
-import { bumpMoves } from './bump-size.js';
-import { Jumps, warningAt } from './jumps.js';
-import { likelihoodRatioSubject, vibratoSubject } from './scored.js';
-import { gradientPiece, meanPiece } from './pieces.js';
-import { probeOf } from './survey.js';
-
-export interface Task {
-  subject: Subject;
-  inputs: readonly Input[];
-  sampling: Sampling;
-  options: GreeksOptions;
-  estimator: Estimator;
-  at: number;
-}
+import { hasScores } from '../../transform/likelihood/scores.js';
+import { simplify } from '../../transform/core/simplify.js';
+import { tangentBuffer, tangentOf } from '../../transform/autodiff/tangent.js';
+import { addDualSummands, addTapeSummands } from './operator-methods.js';
+import type { GreeksOptions, METHODS } from '../core/options.js';
+import type { Integrand } from '../job/integrand.js';
+import type { Task } from './task.js';
+import { bumpMoves, probeOf } from './bump-size.js';
+import { Jumps, warningAt } from '../jumps/jumps.js';
+import { likelihoodRatioIntegrand, vibratoIntegrand } from './scored.js';
+import { gradientSummand, meanSummand } from '../jumps/gradient.js';
 
 /** Gives the jumps that it has corrected for, or was told to ignore. */
 type Method = (task: Task) => Promise<Jumps | undefined>;
 
-export async function plannedJumps({ subject, inputs, sampling, options }: Task, trustPilot = true): Promise<Jumps> {
-  const jumps = new Jumps(subject, inputs, sampling, options);
+export async function plannedJumps({ integrand, inputs, sampling, options }: Task, trustPilot = true): Promise<Jumps> {
+  const jumps = new Jumps(integrand, inputs, sampling, options);
   await jumps.choosePlan(trustPilot);
   return jumps;
 }
 
-/** The subject whose payoff is the derivative of this one's by an input. */
-export function tangentSubject(subject: Subject, { column, index }: Input): Subject {
-  const direction = subject.columns[column].map((_, i) => Number(i === index));
-  const differentiate = (program: Subject['program']): Subject['program'] => {
-    const { builder, derivative } = tangentOf(program, [column]);
-    return simplify(builder.finish(derivative, program.sites));
-  };
-  return subject.derived(`tangent ${column}`, differentiate, { [tangentBuffer(column)]: direction });
+function derivativeBy(program: Program, column: Name): Program {
+  const { builder, derivative } = tangentOf(program, [column]);
+  return simplify(builder.finish(derivative, program.sites));
+}
+
+/** The integrand whose payoff is the derivative of this one's by an input. */
+export function tangentIntegrand(integrand: Integrand, { column, index }: Input): Integrand {
+  const direction = integrand.columns[column].map((_, i) => Number(i === index));
+  return integrand.derived(cached(derivativeBy, integrand.program, column), { [tangentBuffer(column)]: direction });
 }
 
 const adjoint: Method = async (task) => {
-  const { subject, sampling, inputs, estimator, at } = task;
+  const { integrand, sampling, inputs, estimator, at } = task;
   const jumps = await plannedJumps(task);
-  estimator.pieces.push(gradientPiece(subject, sampling, { inputs, at, price: true, ...jumps.accounted(estimator) }));
+  estimator.summands.push(
+    gradientSummand(integrand, sampling, { inputs, at, price: true, ...jumps.accounted(estimator) }),
+  );
   return jumps;
 };
 
@@ -55,54 +50,54 @@ const NO_SCORES =
   'write rng.normal(mean, sd)';
 
 const scored =
-  (derive: (subject: Subject, options: GreeksOptions) => Subject): Method =>
+  (derive: (integrand: Integrand, options: GreeksOptions) => Integrand): Method =>
   async (task) => {
-    const { subject, options } = task;
-    const any = hasScores(subject.program);
-    const jumps = await adjoint(any ? { ...task, subject: derive(subject, options) } : task);
-    if (!any) jumps?.notes.push(warningAt('no-scores', NO_SCORES, subject.site));
+    const { integrand, options } = task;
+    const any = hasScores(integrand.program);
+    const jumps = await adjoint(any ? { ...task, integrand: derive(integrand, options) } : task);
+    if (!any) jumps?.notes.push(warningAt('no-scores', NO_SCORES, integrand.site));
     return jumps;
   };
 
 /** For a method that gives the pathwise derivative alone. */
 export async function addBoundaryTerms(task: Task): Promise<Jumps> {
-  const { subject, sampling, inputs, estimator, at } = task;
+  const { integrand, sampling, inputs, estimator, at } = task;
   const jumps = await plannedJumps(task);
   if (jumps.plan)
-    estimator.pieces.push(
-      gradientPiece(subject, sampling, { inputs, at, pathwise: false, ...jumps.accounted(estimator) }),
+    estimator.summands.push(
+      gradientSummand(integrand, sampling, { inputs, at, pathwise: false, ...jumps.accounted(estimator) }),
     );
   return jumps;
 }
 
 const tangent: Method = (task) => {
-  const { subject, sampling, inputs, estimator, at } = task;
-  estimator.pieces.push(meanPiece(subject, sampling, [[0, 1]]));
+  const { integrand, sampling, inputs, estimator, at } = task;
+  estimator.summands.push(meanSummand(integrand, sampling, [[0, 1]]));
   inputs.forEach((input, i) =>
-    estimator.pieces.push(meanPiece(tangentSubject(subject, input), sampling, [[at + i, 1]])),
+    estimator.summands.push(meanSummand(tangentIntegrand(integrand, input), sampling, [[at + i, 1]])),
   );
   return addBoundaryTerms(task);
 };
 
 /** A bump moves what a derivative stops at too, such as the state that an exercise rule reads. */
-function hasSteps(subject: Subject): boolean {
-  const moving = subject.derived('unstopped', withoutStops);
+function hasSteps(integrand: Integrand): boolean {
+  const moving = integrand.derived(cached(withoutStops, integrand.program));
   return jumpSites(moving.prepared, moving.activeInputs([...moving.reals])).length > 0;
 }
 
-const bump: Method = async ({ subject, sampling, inputs, estimator, at, options }) => {
-  const mayJump = options.jumps !== 'ignore' && hasSteps(subject);
+const bump: Method = async ({ integrand, sampling, inputs, estimator, at, options }) => {
+  const mayJump = options.jumps !== 'ignore' && hasSteps(integrand);
   const unmoved: [number, number][] = [[0, 1]];
-  estimator.pieces.push(meanPiece(subject, sampling, unmoved));
+  estimator.summands.push(meanSummand(integrand, sampling, unmoved));
   inputs.forEach((input, i) => {
-    const [up, down] = bumpMoves(subject.valueAt(input), probeOf(subject, input), options, mayJump);
+    const [up, down] = bumpMoves(integrand.valueAt(input), probeOf(integrand, input), options, mayJump);
     for (const [move, sign] of [
       [up, 1],
       [down, -1],
     ]) {
       const term: [number, number] = [at + i, sign / (up - down)];
       if (move === 0) unmoved.push(term);
-      else estimator.pieces.push(meanPiece(subject.moved(input, move), sampling, [term]));
+      else estimator.summands.push(meanSummand(integrand.moved(input, move), sampling, [term]));
     }
   });
   return undefined;
@@ -112,8 +107,8 @@ export const methods: Record<(typeof METHODS)[number], Method> = {
   adjoint,
   tangent,
   bump,
-  lrm: scored(likelihoodRatioSubject),
-  vibrato: scored(vibratoSubject),
-  dual: async (task) => (addDualPieces(task), addBoundaryTerms(task)),
-  tape: async (task) => (addTapePieces(task), addBoundaryTerms(task)),
+  lrm: scored(likelihoodRatioIntegrand),
+  vibrato: scored(vibratoIntegrand),
+  dual: async (task) => (addDualSummands(task), addBoundaryTerms(task)),
+  tape: async (task) => (addTapeSummands(task), addBoundaryTerms(task)),
 };

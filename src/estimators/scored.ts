@@ -1,15 +1,17 @@
-// The subjects that `method: 'lrm'` and `method: 'vibrato'` differentiate.
-import { contains, type Block } from '../../runtime/ir.js';
+// The integrands that `method: 'lrm'` and `method: 'vibrato'` differentiate.
+import { contains, type Block } from '../../runtime/ir/ir.js';
+import { cached } from '../../runtime/support/cache.js';
 import { mostOf, Ranges } from '../../transform/analysis/ranges.js';
-import { LAST_STEP, likelihoodRatioProgram, vibratoProgram } from '../../transform/scores.js';
-import type { GreeksOptions } from '../options.js';
-import type { Subject } from '../run/subject.js';
-import { onSurveyPath } from './survey.js';
+import { LAST_STEP, likelihoodRatioProgram, vibratoProgram } from '../../transform/likelihood/scores.js';
+import type { GreeksOptions } from '../core/options.js';
+import type { Integrand } from '../job/integrand.js';
+import { onTrialPath } from '../job/trial-paths.js';
 
 const PATHS_COUNTED = 32;
 const MOST_DRAWN_AHEAD = 2 ** 17;
 
-export const likelihoodRatioSubject = (subject: Subject): Subject => subject.derived('lrm', likelihoodRatioProgram);
+export const likelihoodRatioIntegrand = (integrand: Integrand): Integrand =>
+  integrand.derived(cached(likelihoodRatioProgram, integrand.program));
 
 /** The draws after the last loop that draws; or if there are none, those of one pass of that loop. */
 function drawsInLastStep(block: Block, ranges: Ranges): number {
@@ -22,16 +24,16 @@ function drawsInLastStep(block: Block, ranges: Ranges): number {
     : count(last.kind === 'loop' ? last.body : []);
 }
 
-export function vibratoSubject(subject: Subject, { factors, normals }: GreeksOptions): Subject {
-  const { whole, mostDraws } = subject.prepared;
+export function vibratoIntegrand(integrand: Integrand, { factors, normals }: GreeksOptions): Integrand {
+  const { whole, mostDraws } = integrand.prepared;
   let longest = 0;
   for (let path = 0; path < PATHS_COUNTED; path++) {
     let drawn = 0;
-    onSurveyPath(whole, subject.columns, path, () => drawn++);
+    onTrialPath(whole, integrand.columns, path, () => drawn++);
     longest = Math.max(longest, drawn);
   }
   const inLastStep = factors ?? drawsInLastStep(whole.body, new Ranges(whole));
   const lastStep = Float64Array.of(longest - (inLastStep <= longest ? inLastStep : 1));
   const ahead = normals || mostDraws > MOST_DRAWN_AHEAD ? 0 : mostDraws;
-  return subject.derived(`vibrato ${ahead}`, (program) => vibratoProgram(program, ahead), { [LAST_STEP]: lastStep });
+  return integrand.derived(cached(vibratoProgram, integrand.program, ahead), { [LAST_STEP]: lastStep });
 }

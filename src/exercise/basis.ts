@@ -1,6 +1,6 @@
 // The terms of the polynomial. Each is a list of powers: of the value, then of each entry of the state.
-import { InputError } from '../../runtime/errors.js';
-import type { ExerciseSettings } from './options.js';
+import { InputError } from '../../runtime/support/errors.js';
+import type { ExerciseSettings } from '../core/exercise-options.js';
 
 const DEFAULT_DEGREE = 7;
 /** A fit costs the square of the number of terms. */

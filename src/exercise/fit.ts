@@ -5,9 +5,10 @@
 // before or after, is counted as it really falls.
 //
 // Each regression also finds the part of the target that the draws up to the next date explain, and takes it out of the
-// path's worth, as a hedge would. Its mean is zero, so earlier dates get the same fit with far less noise.
+// path's cashFlow, as a hedge would. Its mean is zero, so earlier dates get the same fit with far less noise.
+import { Pacer } from '../../runtime/support/pacer.js';
 import { RECORD } from '../../transform/exercise/records.js';
-import type { ExerciseRule, RuleDate, RulePiece } from './options.js';
+import type { ExerciseRule, RuleDate, RulePiece } from '../core/exercise-options.js';
 import type { Sample, Visits } from './paths.js';
 import { regress } from './regress.js';
 
@@ -57,7 +58,7 @@ function unfitted({ rows, count, length, variables, date }: Visits, { terms }: F
 
 class Induction {
   /** What each path returns under the rule so far, or, for Tsitsiklis and van Roy, is expected to. */
-  private readonly worth: Float64Array;
+  private readonly cashFlow: Float64Array;
   private readonly chosen: Int32Array;
   private readonly scratch: Float64Array[] = [];
 
@@ -67,7 +68,7 @@ class Induction {
     private readonly walks: Float64Array,
     private readonly spec: FitSpec,
   ) {
-    this.worth = never.slice();
+    this.cashFlow = never.slice();
     this.chosen = new Int32Array(never.length);
   }
 
@@ -75,7 +76,7 @@ class Induction {
     const { signs, method } = this.spec;
     const sign = signs[visits.date.call];
     // Against another party, never exercising is not one's own choice to make.
-    const ranges = rangesOf(visits, sign, signs.includes(-sign) ? [this.never, this.worth] : [this.never]);
+    const ranges = rangesOf(visits, sign, signs.includes(-sign) ? [this.never, this.cashFlow] : [this.never]);
     if (isLast && ranges.length === 0) return unfitted(visits, this.spec);
     if (method === 'tsitsiklis-van-roy')
       this.fit(visits, [-Infinity, Math.min(...ranges.map(([above]) => above))], false);
@@ -86,7 +87,7 @@ class Induction {
   }
 
   private fit(visits: Visits, [above, upTo]: Range, mayExercise: boolean): RulePiece | undefined {
-    const { worth, walks, chosen, spec } = this;
+    const { cashFlow, walks, chosen, spec } = this;
     const { rows, length, variables, date } = visits;
     const sign = spec.signs[date.call];
     let count = 0;
@@ -95,11 +96,11 @@ class Induction {
     if (count === 0) return undefined;
 
     const [target, shock, ...columns] = Array.from({ length: 2 + variables }, (_, i) =>
-      (this.scratch[i] ??= new Float64Array(worth.length)).subarray(0, count),
+      (this.scratch[i] ??= new Float64Array(cashFlow.length)).subarray(0, count),
     );
     for (let i = 0; i < count; i++) {
       const at = chosen[i];
-      target[i] = sign * (worth[rows[at]] - rows[at + RECORD.payoff]) + rows[at + RECORD.variables];
+      target[i] = sign * (cashFlow[rows[at]] - rows[at + RECORD.payoff]) + rows[at + RECORD.variables];
       shock[i] = walks[rows[at]] - rows[at + RECORD.walk];
       for (let k = 0; k < variables; k++) columns[k][i] = rows[at + RECORD.variables + k];
     }
@@ -108,9 +109,9 @@ class Induction {
     for (let i = 0; i < count; i++) {
       const at = chosen[i];
       const loss = target[i] - rows[at + RECORD.variables];
-      if (mayExercise && loss < 0) worth[rows[at]] = rows[at + RECORD.payoff];
-      else if (usesFit) worth[rows[at]] = rows[at + RECORD.payoff] + sign * loss;
-      else worth[rows[at]] -= sign * shock[i];
+      if (mayExercise && loss < 0) cashFlow[rows[at]] = rows[at + RECORD.payoff];
+      else if (usesFit) cashFlow[rows[at]] = rows[at + RECORD.payoff] + sign * loss;
+      else cashFlow[rows[at]] -= sign * shock[i];
     }
     return { ...(above > -Infinity && { above }), ...(upTo < Infinity && { upTo }), ...fitted };
   }
@@ -120,12 +121,13 @@ class Induction {
 export async function fitDates(
   { never, walks, dates }: Sample,
   spec: FitSpec,
-  pause: () => Promise<void>,
+  signal?: AbortSignal,
 ): Promise<RuleDate[][]> {
+  const pacer = new Pacer();
   const induction = new Induction(never, walks, spec);
   const fitted = spec.terms.map((): RuleDate[] => []);
   for (const visits of dates.toReversed()) {
-    await pause();
+    await pacer.pace(signal);
     fitted[visits.date.call].push({
       passes: visits.date.passes,
       paths: visits.count,

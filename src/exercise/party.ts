@@ -1,12 +1,12 @@
 // Whose right each call of `holder.exercises` is: one who gains as the payoff rises, or one who pays it.
-import { describeAt, InputError } from '../../runtime/errors.js';
-import { memo } from '../../runtime/memo.js';
+import { describeAt, InputError } from '../../runtime/support/errors.js';
+import { cached } from '../../runtime/support/cache.js';
 import type { Slots } from '../../transform/exercise/calls.js';
 import { RECORD } from '../../transform/exercise/records.js';
 import { signsOf } from '../../transform/exercise/sign.js';
-import type { Subject } from '../run/subject.js';
-import type { Party } from './options.js';
-import { datedSubject, siteOf, type Sample, type Visits } from './paths.js';
+import type { Integrand } from '../job/integrand.js';
+import type { Party } from '../core/exercise-options.js';
+import { datedIntegrand, siteOf, type Sample, type Visits } from './paths.js';
 
 export const signOf = (party: Party): number => (party === 'holder' ? 1 : -1);
 
@@ -46,9 +46,9 @@ function partyOf(sign: number | undefined, dates: Visits[], never: Float64Array)
   return isOpposed || (isCost && isEverPositive(dates, RECORD.payoff)) ? undefined : 'holder';
 }
 
-export function partiesOf(subject: Subject, slots: Slots, { dates, never }: Sample): Party[] {
-  const { program } = datedSubject(subject, slots);
-  const signs = memo(program, 'signs', () => signsOf(program));
+export function partiesOf(integrand: Integrand, slots: Slots, { dates, never }: Sample): Party[] {
+  const { program } = datedIntegrand(integrand, slots);
+  const signs = cached(signsOf, program);
   return slots.shapes.map((_, call) => {
     const party = partyOf(
       signs.get(call),
@@ -57,6 +57,6 @@ export function partiesOf(subject: Subject, slots: Slots, { dates, never }: Samp
     );
     if (party) return party;
     const message = `the sign looks reversed: what the model returns on exercise goes against the value offered here; ${CURE}`;
-    throw new InputError(describeAt(siteOf(subject, call), message));
+    throw new InputError(describeAt(siteOf(integrand, call), message));
   });
 }

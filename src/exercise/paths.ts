@@ -1,50 +1,60 @@
 // Runs the paths that a rule is fitted on, and gathers what happens at each date.
-import { describeAt, InputError } from '../../runtime/errors.js';
-import type { Program, Site } from '../../runtime/ir.js';
-import { memo } from '../../runtime/memo.js';
-import type { Columns } from '../../runtime/model.js';
+import { describeAt, InputError } from '../../runtime/support/errors.js';
+import type { Program, Site } from '../../runtime/ir/ir.js';
+import { cached } from '../../runtime/support/cache.js';
+import type { Columns } from '../../runtime/model/model.js';
 import { callsOf, compareDates, dated, measuring, MOST, mostAt, Slots } from '../../transform/exercise/calls.js';
 import type { ExerciseDate } from '../../transform/exercise/calls.js';
 import { RECORD, recording, RECORDS, WALK } from '../../transform/exercise/records.js';
-import type { Prepared } from '../../transform/kernel/prepare.js';
-import { replacing } from '../../transform/rewriter.js';
-import type { PriceOptions } from '../options.js';
-import { Job } from '../run/job.js';
-import { layoutFor, randomSampling } from '../run/sampling.js';
+import type { Prepared } from '../../transform/staging/prepare.js';
+import { replacing } from '../../transform/core/rewriter.js';
+import type { PriceOptions } from '../core/options.js';
+import { DISK_CACHE, type EngineOptions } from '../job/engine.js';
+import { KernelJob } from '../job/kernel-job.js';
+import { layoutFor, randomSampling } from '../job/sampling.js';
 import { JobFault, stream } from '../run/stream.js';
-import { Subject } from '../run/subject.js';
+import { Integrand } from '../job/integrand.js';
 
 export const EXERCISE_STREAMS = { fit: 16, gap: 17 };
 const MOST_SLOTS = 2 ** 22;
 
-/** A dated subject that runs a kernel of our own. To explain a NaN, it never exercises. */
-export class Forked extends Subject {
+const neverExercising = (program: Program): Program =>
+  replacing(program, (s) => (s.kind === 'exercise' ? false : undefined));
+
+const withRecords = (prepared: Prepared, recordLength: number): Prepared => ({
+  ...prepared,
+  path: recording(prepared.path, recordLength),
+  pathCost: 2 * prepared.pathCost,
+});
+
+/** A dated integrand that runs a kernel of our own. To explain a NaN, it never exercises. */
+export class Forked extends Integrand {
   override readonly prepared: Prepared;
   override readonly pathInputs: Columns;
 
-  constructor(base: Subject, key: string, change: (prepared: Prepared) => Partial<Prepared>, more: Columns = {}) {
-    const never = (): Program => replacing(base.program, (s) => (s.kind === 'exercise' ? false : undefined));
-    super(memo(base.program, 'never', never), base.columns, base.reals, base.site);
-    this.prepared = memo(base.prepared, key, () => ({ ...base.prepared, ...change(base.prepared) }));
+  constructor(base: Integrand, prepared: Prepared, more: Columns = {}) {
+    super(cached(neverExercising, base.program), base.columns, base.reals, base.site);
+    this.prepared = prepared;
     this.pathInputs = { ...base.pathInputs, ...more };
   }
 }
 
-export const datedSubject = (subject: Subject, slots: Slots): Subject =>
-  subject.derived(`dated ${JSON.stringify(slots.shapes)}`, (program) => dated(program, slots));
+export const datedIntegrand = (integrand: Integrand, slots: Slots): Integrand =>
+  integrand.derived(cached(dated, integrand.program, { shapes: slots.shapes, starts: slots.starts }));
 
-export const siteOf = (subject: Subject, call: number): Site =>
-  subject.placeOf(callsOf(subject.program)[call].statement);
+export const siteOf = (integrand: Integrand, call: number): Site =>
+  integrand.placeOf(callsOf(integrand.program)[call].statement);
 
 /** Our own runs take the one back end, so that a rule is the same whichever values it. */
-export const ownOptions = ({ threads, signal }: PriceOptions): PriceOptions => ({
+export const ownOptions = ({ threads, signal, [DISK_CACHE]: build }: EngineOptions): EngineOptions => ({
   threads,
   signal,
+  [DISK_CACHE]: build,
   backend: typeof WebAssembly === 'undefined' ? 'js' : 'wasm',
 });
 
 async function eachRow(
-  job: Job,
+  job: KernelJob,
   options: PriceOptions,
   visit: (rows: Float64Array, at: number) => void,
 ): Promise<void> {
@@ -65,21 +75,30 @@ export interface Measures {
   recordLength: number;
 }
 
-export function slotsFor(subject: Subject, shapes: Slots['shapes']): Slots {
+export function slotsFor(integrand: Integrand, shapes: Slots['shapes']): Slots {
   const slots = new Slots(shapes);
   if (slots.count <= MOST_SLOTS) return slots;
   const message = `the loops around holder.exercises make over ${MOST_SLOTS} passes; ask in a loop over the dates alone`;
-  throw new InputError(describeAt(siteOf(subject, 0), message));
+  throw new InputError(describeAt(siteOf(integrand, 0), message));
 }
 
 /** It holds for any number of fitting paths up to `paths`. */
-export async function measure(subject: Subject, paths: number, seed: number, options: PriceOptions): Promise<Measures> {
-  const calls = callsOf(subject.program);
+export async function measure(
+  integrand: Integrand,
+  paths: number,
+  seed: number,
+  options: PriceOptions,
+): Promise<Measures> {
+  const calls = callsOf(integrand.program);
   const most = new Array<number>(mostAt(calls, calls.length)).fill(0);
   const layout = layoutFor(paths, Math.min(2 ** 6, 2 ** Math.floor(Math.log2(Math.max(paths / 256, 1)))));
-  const job = new Job(subject.derived('measuring', measuring), randomSampling(layout, seed, EXERCISE_STREAMS.fit), {
-    outputs: [{ name: MOST, length: most.length }],
-  });
+  const job = new KernelJob(
+    integrand.derived(cached(measuring, integrand.program)),
+    randomSampling(layout, seed, EXERCISE_STREAMS.fit),
+    {
+      outputs: [{ name: MOST, length: most.length }],
+    },
+  );
   const start = job.startOf(MOST);
   await eachRow(job, options, (rows, at) => most.forEach((old, i) => (most[i] = Math.max(old, rows[at + start + i]))));
   const shapes = calls.map((_, call) => {
@@ -87,7 +106,7 @@ export async function measure(subject: Subject, paths: number, seed: number, opt
     return { width, extents };
   });
   const recordLength = RECORD.variables + 1 + Math.max(...shapes.map(({ width }) => width));
-  return { slots: slotsFor(subject, shapes), mostCalls: most[0], recordLength };
+  return { slots: slotsFor(integrand, shapes), mostCalls: most[0], recordLength };
 }
 
 /** The paths that reach one date. Each has a row like a RECORD, with the path's number in place of the slot. */
@@ -131,17 +150,15 @@ const REPEATS =
   'stop asking the holder once it has exercised';
 
 export async function gather(
-  subject: Subject,
+  integrand: Integrand,
   { slots, mostCalls, recordLength }: Measures,
   paths: number,
   seed: number,
   options: PriceOptions,
 ): Promise<Sample> {
-  const forked = new Forked(datedSubject(subject, slots), `records ${recordLength}`, ({ path, pathCost }) => ({
-    path: recording(path, recordLength),
-    pathCost: 2 * pathCost,
-  }));
-  const job = new Job(forked, randomSampling(layoutFor(paths, 1), seed, EXERCISE_STREAMS.fit), {
+  const base = datedIntegrand(integrand, slots);
+  const forked = new Forked(base, cached(withRecords, base.prepared, recordLength));
+  const job = new KernelJob(forked, randomSampling(layoutFor(paths, 1), seed, EXERCISE_STREAMS.fit), {
     outputs: [
       { name: WALK, length: 1 },
       { name: RECORDS, length: mostCalls * recordLength },
@@ -164,12 +181,12 @@ export async function gather(
       if (slot > 0) (bySlot[slot] ??= open(slot, path)).add(path, rows, at);
       // An answer that changes nothing, as before a lock-out ends, is not an exercise.
       else if (slot < 0 && rows[at + RECORD.payoff] !== never[path])
-        throw new InputError(describeAt(siteOf(subject, slots.dateAt(-slot).call), REPEATS));
+        throw new InputError(describeAt(siteOf(integrand, slots.dateAt(-slot).call), REPEATS));
     }
     path++;
   };
   await eachRow(job, options, read);
-  const calls = callsOf(subject.program);
+  const calls = callsOf(integrand.program);
   const dates = bySlot.filter((visits) => visits !== undefined);
   return { never, walks, dates: dates.sort((a, b) => compareDates(calls, a.date, b.date)) };
 }

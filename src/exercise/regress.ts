@@ -1,6 +1,6 @@
 // Least squares on a polynomial in scaled variables. Terms that others already span get a coefficient of zero.
 import { countUpTo, degreeOf } from './basis.js';
-import type { RulePiece } from './options.js';
+import type { RulePiece } from '../core/exercise-options.js';
 
 /** A term is kept if this share of its square is not explained by those before it. */
 const LEAST_NEW = 1e-9;

@@ -1,8 +1,15 @@
 // Checks that a rule from an earlier run is whole, and fits this model and these params.
-import { InputError } from '../../runtime/errors.js';
+import { InputError } from '../../runtime/support/errors.js';
 import { callsOf } from '../../transform/exercise/calls.js';
-import type { Subject } from '../run/subject.js';
-import { isPowers, isRecord, PARTIES, type ExerciseRule, type RuleCall, type RulePiece } from './options.js';
+import type { Integrand } from '../job/integrand.js';
+import {
+  isPowers,
+  isRecord,
+  PARTIES,
+  type ExerciseRule,
+  type RuleCall,
+  type RulePiece,
+} from '../core/exercise-options.js';
 import { siteOf, type Measures, type Sample } from './paths.js';
 
 const listOf = <T>(list: T[], test: (item: T) => boolean, length = list?.length): boolean =>
@@ -37,11 +44,11 @@ const isCall = (call: RuleCall): boolean =>
 const misfit = (reason: string): InputError =>
   new InputError(`option 'exercise.rule' does not fit: ${reason}; leave it out to fit a new rule`);
 
-export function checkForm(rule: ExerciseRule, subject: Subject, model: string): void {
+export function checkForm(rule: ExerciseRule, integrand: Integrand, model: string): void {
   if (typeof rule.model !== 'string' || !isCount(rule.paths) || !listOf(rule.calls, isCall))
     throw new InputError("option 'exercise.rule' is damaged, or is not the 'rule' of an earlier result");
   if (rule.model !== model) throw misfit(`it was fitted for the model '${rule.model}', and this is '${model}'`);
-  const calls = callsOf(subject.program);
+  const calls = callsOf(integrand.program);
   if (calls.length !== rule.calls.length)
     throw misfit(`it is for ${rule.calls.length} calls of holder.exercises, and the model has ${calls.length}`);
   if (rule.calls.some(({ dates }, call) => dates.some(({ passes }) => passes.length !== calls[call].loops.length)))
@@ -51,9 +58,9 @@ export function checkForm(rule: ExerciseRule, subject: Subject, model: string): 
 /** A date that this share of paths reaches on one side must be known to the other. Rarer ones come and go by chance. */
 const COMMON = 1 / 16;
 
-export function checkDates(rule: ExerciseRule, subject: Subject, { slots }: Measures, sample: Sample): void {
+export function checkDates(rule: ExerciseRule, integrand: Integrand, { slots }: Measures, sample: Sample): void {
   rule.calls.forEach(({ dates, state }, call) => {
-    const { file, line } = siteOf(subject, call);
+    const { file, line } = siteOf(integrand, call);
     const met = sample.dates.filter(({ date }) => date.call === call);
     const fitted = new Map(dates.map(({ passes, paths }) => [String(passes), paths / rule.paths]));
     const seen = new Map(met.map(({ date, count }) => [String(date.passes), count / sample.never.length]));

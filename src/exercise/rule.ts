@@ -1,14 +1,21 @@
-// Fits an exercise rule on paths of its own, or takes the user's, and freezes it into the model.
-import { describeAt, InputError } from '../../runtime/errors.js';
+// Fits an exercise rule on paths of its own, or takes the user's, and freezes it into the model. The layers above then
+// see an ordinary payoff. This folder knows regression and exercise dates. It knows no derivatives.
+import { describeAt, InputError } from '../../runtime/support/errors.js';
+import { cached } from '../../runtime/support/cache.js';
 import { callsOf } from '../../transform/exercise/calls.js';
 import { frozen } from '../../transform/exercise/decide.js';
-import { checkOptions } from '../checks.js';
+import { checkOptions } from '../core/checks.js';
 import type { Session } from '../run/session.js';
-import type { Subject } from '../run/subject.js';
+import type { Integrand } from '../job/integrand.js';
 import { termsFor } from './basis.js';
 import { fitDates } from './fit.js';
-import { SETTING_CHECKS, type ExerciseExtras, type ExerciseRule, type ExerciseSettings } from './options.js';
-import type { RuleCall } from './options.js';
+import {
+  SETTING_CHECKS,
+  type ExerciseExtras,
+  type ExerciseRule,
+  type ExerciseSettings,
+} from '../core/exercise-options.js';
+import type { RuleCall } from '../core/exercise-options.js';
 import { partiesOf, signOf } from './party.js';
 import { gather, measure, siteOf, type Measures } from './paths.js';
 import { checkDates, checkForm } from './reuse.js';
@@ -21,7 +28,6 @@ const BUDGET = { numbers: 2 ** 25, products: 2 ** 32 };
 const MOST_NUMBERS = 2 ** 28;
 /** Enough to see the dates of a model, against those of a given rule. */
 const CHECKING_PATHS = 2 ** 9;
-const LONGEST_BLOCKING_MS = 50;
 
 function checkSettings(settings: ExerciseSettings): void {
   const prefixed = <T>(record: object): Record<string, T> =>
@@ -52,29 +58,18 @@ function trimmed(call: RuleCall): RuleCall {
   return { ...call, terms: call.terms.filter((_, term) => used[term]) };
 }
 
-/** Lets timers and an abort signal in, now and then. */
-function pauser(signal?: AbortSignal): () => Promise<void> {
-  let last = performance.now();
-  return async () => {
-    if (performance.now() - last < LONGEST_BLOCKING_MS) return;
-    await new Promise((resolve) => setTimeout(resolve));
-    signal?.throwIfAborted();
-    last = performance.now();
-  };
-}
-
-async function fitRule<P>({ options, seed, ir }: Session<P>, subject: Subject): Promise<ExerciseRule> {
+async function fitRule<P>({ options, seed, ir }: Session<P>, integrand: Integrand): Promise<ExerciseRule> {
   const settings = options.exercise ?? {};
   const { method = 'longstaff-schwartz', party } = settings;
-  const measures = await measure(subject, settings.paths ?? DEFAULT_FIT_PATHS, seed, options);
+  const measures = await measure(integrand, settings.paths ?? DEFAULT_FIT_PATHS, seed, options);
   const { shapes } = measures.slots;
   const terms = shapes.map(({ width }) => termsFor(settings, 1 + width));
   const paths = pathsFor(settings, measures, terms);
-  const sample = await gather(subject, measures, paths, seed, options);
-  const parties = party ? shapes.map(() => party) : partiesOf(subject, measures.slots, sample);
-  const dates = await fitDates(sample, { method, terms, signs: parties.map(signOf) }, pauser(options.signal));
+  const sample = await gather(integrand, measures, paths, seed, options);
+  const parties = party ? shapes.map(() => party) : partiesOf(integrand, measures.slots, sample);
+  const dates = await fitDates(sample, { method, terms, signs: parties.map(signOf) }, options.signal);
   const calls = shapes.map(({ width }, i) =>
-    trimmed({ line: siteOf(subject, i).line, party: parties[i], state: width, terms: terms[i], dates: dates[i] }),
+    trimmed({ line: siteOf(integrand, i).line, party: parties[i], state: width, terms: terms[i], dates: dates[i] }),
   );
   return { model: ir.name, method, paths, calls };
 }
@@ -82,20 +77,22 @@ async function fitRule<P>({ options, seed, ir }: Session<P>, subject: Subject): 
 async function checked<P>(
   rule: ExerciseRule,
   { options, seed, ir }: Session<P>,
-  subject: Subject,
+  integrand: Integrand,
 ): Promise<ExerciseRule> {
-  checkForm(rule, subject, ir.name);
-  const measures = await measure(subject, CHECKING_PATHS, seed, options);
-  checkDates(rule, subject, measures, await gather(subject, measures, CHECKING_PATHS, seed, options));
+  checkForm(rule, integrand, ir.name);
+  const measures = await measure(integrand, CHECKING_PATHS, seed, options);
+  checkDates(rule, integrand, measures, await gather(integrand, measures, CHECKING_PATHS, seed, options));
   return rule;
 }
 
-/** The subject has no `exercise` statement left. */
-export async function withExerciseRule<P>(session: Session<P>): Promise<{ subject: Subject; extras: ExerciseExtras }> {
+/** The integrand has no `exercise` statement left. */
+export async function withExerciseRule<P>(
+  session: Session<P>,
+): Promise<{ integrand: Integrand; extras: ExerciseExtras }> {
   const { exercise, second } = session.options;
-  const subject = await session.subject();
-  if (callsOf(subject.program).length === 0) {
-    if (!exercise) return { subject, extras: {} };
+  const integrand = await session.integrand();
+  if (callsOf(integrand.program).length === 0) {
+    if (!exercise) return { integrand, extras: {} };
     throw new InputError(
       `option 'exercise' is for a model that calls holder.exercises, and ${session.ir.name} does not`,
     );
@@ -104,11 +101,10 @@ export async function withExerciseRule<P>(session: Session<P>): Promise<{ subjec
     const message =
       "option 'second' does not work with early exercise, as a second derivative depends on how the exercise " +
       'boundary moves; difference the Greeks of two runs instead, each with its own rule';
-    throw new InputError(describeAt(siteOf(subject, 0), message));
+    throw new InputError(describeAt(siteOf(integrand, 0), message));
   }
   checkSettings(exercise ?? {});
-  const rule = await (exercise?.rule ? checked(exercise.rule, session, subject) : fitRule(session, subject));
-  const { dated, forms, columns } = tablesOf(subject, rule);
-  const key = `frozen ${JSON.stringify(forms)}`;
-  return { subject: dated.derived(key, (program) => frozen(program, forms), columns), extras: { rule } };
+  const rule = await (exercise?.rule ? checked(exercise.rule, session, integrand) : fitRule(session, integrand));
+  const { dated, forms, columns } = tablesOf(integrand, rule);
+  return { integrand: dated.derived(cached(frozen, dated.program, forms), columns), extras: { rule } };
 }

@@ -1,17 +1,17 @@
 // A rule as the inputs of a kernel.
-import type { Columns } from '../../runtime/model.js';
+import type { Columns } from '../../runtime/model/model.js';
 import { callsOf } from '../../transform/exercise/calls.js';
 import { pieceLength, ROWS, TABLE, type Form } from '../../transform/exercise/decide.js';
-import type { Subject } from '../run/subject.js';
-import type { ExerciseRule, RulePiece } from './options.js';
-import { datedSubject, slotsFor } from './paths.js';
+import type { Integrand } from '../job/integrand.js';
+import type { ExerciseRule, RulePiece } from '../core/exercise-options.js';
+import { datedIntegrand, slotsFor } from './paths.js';
 
 /** Stands for infinity, which a GPU need not have. */
 const HUGE = 3e38;
 
 export interface Tables {
   /** The model, with its calls dated as the tables expect. */
-  dated: Subject;
+  dated: Integrand;
   forms: Form[];
   columns: Columns;
 }
@@ -25,12 +25,12 @@ const numbersOf = ({ above = -HUGE, upTo = HUGE, variables, coefficients }: Rule
 
 const greatest = (sizes: number[]): number => sizes.reduce((a, b) => Math.max(a, b), 0);
 
-export function tablesOf(subject: Subject, { calls }: ExerciseRule): Tables {
+export function tablesOf(integrand: Integrand, { calls }: ExerciseRule): Tables {
   const slots = slotsFor(
-    subject,
+    integrand,
     calls.map(({ dates, state }, call) => ({
       width: state,
-      extents: callsOf(subject.program)[call].loops.map((_, i) => greatest(dates.map(({ passes }) => passes[i] + 1))),
+      extents: callsOf(integrand.program)[call].loops.map((_, i) => greatest(dates.map(({ passes }) => passes[i] + 1))),
     })),
   );
   const forms = calls.map(({ terms, dates }) => ({
@@ -49,5 +49,5 @@ export function tablesOf(subject: Subject, { calls }: ExerciseRule): Tables {
       end += lengths[call];
     }
   });
-  return { dated: datedSubject(subject, slots), forms, columns: { [ROWS]: rows, [TABLE]: table } };
+  return { dated: datedIntegrand(integrand, slots), forms, columns: { [ROWS]: rows, [TABLE]: table } };
 }

@@ -1,5 +1,5 @@
 // How many levels, and how many paths on each: the adaptive rules of Giles, "Multilevel Monte Carlo path simulation".
-import type { Estimate, Level, MultilevelResult } from '../result.js';
+import type { Estimate, Level, MultilevelResult } from '../core/result.js';
 
 /** The share of the squared tolerance that is left for the bias. */
 export const BIAS_SHARE = 0.25;

@@ -1,11 +1,11 @@
 // Finds which of a fine path's draws to merge for a coarse path that stays close to it.
 //
 // Any way of merging leaves the coarse draws independent and standard, so the choice never biases the estimate.
-import type { Coarsening } from '../../transform/kernel/shape.js';
-import type { Warning } from '../result.js';
+import type { Coarsening } from '../../transform/random/stages.js';
+import type { Warning } from '../core/result.js';
 import { Moments } from '../run/moments.js';
-import { STREAMS } from '../run/sampling.js';
-import type { Subject } from '../run/subject.js';
+import { STREAMS } from '../job/sampling.js';
+import type { Integrand } from '../job/integrand.js';
 import { drawsOf, normalsByIndex, payoffOf } from '../sampling/pilot.js';
 import type { Family } from './family.js';
 
@@ -24,7 +24,7 @@ const MOST_LEAD = 8;
 /** The variance of a correction, as a share of the payoff's. Unrelated paths have 2. */
 const POOR = 0.8;
 
-export function coarseningOf({ lead, stride }: Pattern, fine: Subject, coarse: Subject): Coarsening {
+export function coarseningOf({ lead, stride }: Pattern, fine: Integrand, coarse: Integrand): Coarsening {
   const [more, fewer] = [drawsOf(fine).dimension, drawsOf(coarse).dimension];
   const steps = Math.floor(Math.max(0, Math.min(more - fewer, fewer - lead)) / stride);
   return { lead, stride, pairs: steps * stride };
@@ -46,7 +46,7 @@ function varianceOf(values: number[]): number {
 }
 
 /** The draws of the pilot are spread out until a rare payoff shows. */
-function pilotOf(fine: Subject): { normals: ((index: number) => number)[]; payoffs: number[] } {
+function pilotOf(fine: Integrand): { normals: ((index: number) => number)[]; payoffs: number[] } {
   const standard = Array.from({ length: PILOT.paths }, (_, path) => normalsByIndex(0, path, STREAMS.coupling));
   for (let i = 0; ; i++) {
     const normals = standard.map((z) => (index: number) => PILOT.spreads[i] * z(index));
@@ -66,13 +66,13 @@ export async function findCoupling<P>(family: Family<P>): Promise<Coupling> {
   const { settings, options } = family;
   let steps = 2 * settings.coarsest;
   while (steps < PILOT.steps && 2 * steps <= settings.finest) steps *= 2;
-  const [{ subject: fine }, { subject: half }] = [await family.fine(steps), await family.fine(steps / 2)];
+  const [{ integrand: fine }, { integrand: half }] = [await family.fine(steps), await family.fine(steps / 2)];
   const [more, fewer] = [drawsOf(fine).dimension, drawsOf(half).dimension];
   const perStep = Math.max(1, Math.round((more - fewer) / (steps / 2)));
   const patterns = settings.coarse ? [undefined] : patternsFor(perStep, Math.max(0, 2 * fewer - more), options.factors);
 
   const { normals, payoffs } = pilotOf(fine);
-  const coarsePayoff = payoffOf((await family.coarseFor(steps)).subject);
+  const coarsePayoff = payoffOf((await family.coarseFor(steps)).integrand);
   const variances = patterns.map((pattern) => {
     const coarsening = pattern && coarseningOf(pattern, fine, half);
     return varianceOf(normals.map((z, path) => payoffs[path] - coarsePayoff(coarsening ? merged(coarsening, z) : z)));

@@ -1,14 +1,14 @@
 // One model at each count of steps.
-import { InputError } from '../../runtime/errors.js';
-import { contains } from '../../runtime/ir.js';
-import type { Model, Schema } from '../../runtime/model.js';
-import { didYouMean, formatPath, type Path } from '../../runtime/names.js';
-import { readyOf } from '../../runtime/ready.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { contains } from '../../runtime/ir/ir.js';
+import type { Model, Schema } from '../../runtime/model/model.js';
+import { didYouMean, formatPath, type Path } from '../../runtime/support/names.js';
+import { readyOf } from '../../runtime/formats/ready.js';
 import { withExerciseRule } from '../exercise/rule.js';
-import type { GreeksOptions } from '../options.js';
-import { wantedBy, type Wanted } from '../run/quantities.js';
+import type { GreeksOptions } from '../core/options.js';
+import { wantedBy, type Wanted } from '../estimators/quantities.js';
 import { Session } from '../run/session.js';
-import type { Subject } from '../run/subject.js';
+import type { Integrand } from '../job/integrand.js';
 import type { Settings } from './options.js';
 
 /** The inputs of a kind that stand outside any array. */
@@ -36,7 +36,7 @@ function withValue(record: unknown, [key, ...rest]: Path, value: unknown): unkno
 export interface Member<P> {
   params: P;
   session: Session<P>;
-  subject: Subject;
+  integrand: Integrand;
 }
 
 export class Family<P> {
@@ -76,7 +76,7 @@ export class Family<P> {
     const make = async (): Promise<Member<P>> => {
       const params = this.paramsAt(steps, isCoarse);
       const session = new Session(this.model, params, this.options);
-      return { params, session, subject: (await withExerciseRule(session)).subject };
+      return { params, session, integrand: (await withExerciseRule(session)).integrand };
     };
     const key = `${steps} ${isCoarse}`;
     if (!this.members.has(key)) this.members.set(key, make());

@@ -1,3 +1,3 @@
-export type { Level, MultilevelResult } from '../result.js';
+export type { Level, MultilevelResult } from '../core/result.js';
 export { multilevel } from './multilevel.js';
 export type { MultilevelOptions } from './options.js';

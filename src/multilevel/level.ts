@@ -1,12 +1,12 @@
 // One level: the fine path's estimates less the coarse path's, on the same draws. The first has no coarse path.
-import { BATCHES } from '../../runtime/backends/contract.js';
-import { DEFAULT_CAP, isQuasi, type GreeksOptions } from '../options.js';
-import type { Estimate, Jump, Level, Warning } from '../result.js';
-import type { Tally } from '../run/moments.js';
-import { addQuantities, nameOf, type Quantities } from '../run/quantities.js';
-import { layoutFor, STREAMS, type Sampling } from '../run/sampling.js';
+import { BATCHES } from '../../runtime/backends/contract/contract.js';
+import { DEFAULT_CAP, isQuasi, type GreeksOptions } from '../core/options.js';
+import type { Estimate, Jump, Level, Warning } from '../core/result.js';
+import type { Accumulator } from '../run/moments.js';
+import { addQuantities, nameOf, type Quantities } from '../estimators/quantities.js';
+import { layoutFor, STREAMS, type Sampling } from '../job/sampling.js';
 import { Estimator, Simulator } from '../run/simulate.js';
-import { Controls } from '../sampling/controls.js';
+import { Controls } from '../estimators/controls.js';
 import { largestBatchOfPoints, powerOfTwoBelow } from '../sampling/layout.js';
 import { drawsOf } from '../sampling/pilot.js';
 import { shapedSampling } from '../sampling/techniques.js';
@@ -30,9 +30,9 @@ export interface SignedJump<P> extends Jump<P> {
   sign: number;
 }
 
-const from = (start: number, tally: Tally): Tally => ({
-  add: tally.add,
-  estimate: (position) => tally.estimate(start + position),
+const from = (start: number, accumulator: Accumulator): Accumulator => ({
+  add: accumulator.add,
+  estimate: (position) => accumulator.estimate(start + position),
 });
 
 /** Gives the corrections the first positions of the sample. It must be called once both sides are in. */
@@ -41,8 +41,8 @@ function addCorrections(estimator: Estimator, sides: Side[], names: string[]): v
     sign,
     positions: names.map((name) => start + quantities.positions.get(name)!),
   }));
-  const last = estimator.pieces.pop()!;
-  estimator.pieces.push({
+  const last = estimator.summands.pop()!;
+  estimator.summands.push({
     job: last.job,
     add(row, sample) {
       last.add(row, sample);
@@ -81,21 +81,21 @@ export class LevelRun<P> {
 
   private async plan({ wanted, session }: Family<P>, { pattern }: Coupling, stream: number): Promise<void> {
     const { fine, coarse, options } = this;
-    const groups = Math.min(STEPS_IN_BATCH / this.steps, largestBatchOfPoints(drawsOf(fine.subject).dimension));
+    const groups = Math.min(STEPS_IN_BATCH / this.steps, largestBatchOfPoints(drawsOf(fine.integrand).dimension));
     const layout = layoutFor(PLANNED_PATHS, powerOfTwoBelow(groups) * (options.antithetic ? 2 : 1));
-    const { sampling, warnings } = await shapedSampling(fine.subject, layout, options, session.seed, stream);
+    const { sampling, warnings } = await shapedSampling(fine.integrand, layout, options, session.seed, stream);
     this.warnings = warnings;
 
     const paths: [Member<P>, Sampling][] = [[fine, sampling]];
     if (coarse)
       paths.push([
         coarse,
-        pattern ? sampling.coarsened(coarseningOf(pattern, fine.subject, coarse.subject)) : sampling,
+        pattern ? sampling.coarsened(coarseningOf(pattern, fine.integrand, coarse.integrand)) : sampling,
       ]);
     const estimator = new Estimator();
-    for (const [{ subject }, own] of paths) {
+    for (const [{ integrand }, own] of paths) {
       const inner = new Estimator();
-      const quantities = await addQuantities(inner, subject, own, options, wanted);
+      const quantities = await addQuantities(inner, integrand, own, options, wanted);
       if (this.sides.length === 0) {
         [...quantities.positions.keys()].forEach((name, i) => this.positions.set(name, i));
         estimator.allocate(this.positions.size - 1);
@@ -132,15 +132,15 @@ export class LevelRun<P> {
 
   /** The level's correction to a quantity. */
   read(name: string): Estimate {
-    const { tally } = this.simulator;
+    const { accumulator } = this.simulator;
     const isExact = this.onEachSide(name).every(({ stderr }) => stderr === 0);
-    const { value, stderr } = tally.estimate(this.positions.get(name)!);
+    const { value, stderr } = accumulator.estimate(this.positions.get(name)!);
     return { value, stderr: isExact ? 0 : stderr };
   }
 
   /** The fine path's own estimate, and then the coarse path's. */
   onEachSide(name: string): Estimate[] {
-    return this.sides.map(({ quantities, start }) => quantities.read(from(start, this.simulator.tally), name));
+    return this.sides.map(({ quantities, start }) => quantities.read(from(start, this.simulator.accumulator), name));
   }
 
   get summary(): Level {
@@ -150,8 +150,10 @@ export class LevelRun<P> {
   }
 
   review(): { jumps: SignedJump<P>[]; warnings: Warning[] } {
-    const { tally } = this.simulator;
-    const reviews = this.sides.map(({ quantities, start }) => quantities.review<P>(from(start, tally), this.paths));
+    const { accumulator } = this.simulator;
+    const reviews = this.sides.map(({ quantities, start }) =>
+      quantities.review<P>(from(start, accumulator), this.paths),
+    );
     return {
       jumps: reviews.flatMap(({ jumps }, i) => jumps.map((jump) => ({ ...jump, sign: this.sides[i].sign }))),
       warnings: [...reviews.flatMap(({ warnings }) => warnings), ...this.controls.review(this.simulator)],

@@ -1,8 +1,10 @@
 // Multilevel Monte Carlo: the price and the Greeks in the limit of many time steps, mostly from paths with few.
-import type { Model } from '../../runtime/model.js';
-import { isQuasi } from '../options.js';
-import type { Estimate, MultilevelResult, Warning } from '../result.js';
-import { nameOf, shaped } from '../run/quantities.js';
+// This folder knows how levels are coupled and how paths are shared among them. Each level is an ordinary run, so it
+// knows no method or back end.
+import type { Model } from '../../runtime/model/model.js';
+import { isQuasi } from '../core/options.js';
+import type { Estimate, MultilevelResult, Warning } from '../core/result.js';
+import { nameOf, shaped } from '../estimators/quantities.js';
 import { BIAS_SHARE, biasOf, isUnsettled, pathsFor, ratesOf } from './allocation.js';
 import { findCoupling, type Coupling } from './coupling.js';
 import { Family } from './family.js';
@@ -89,7 +91,7 @@ function reviewOwnCoupling<P>(levels: LevelRun<P>[], { settings }: Family<P>): W
     const message =
       `with '${settings.coarse}' true and ${level.steps} steps the mean payoff is ${coarse.value.toPrecision(5)}, but ` +
       `with ${levels[i].steps} plain steps it is ${before.value.toPrecision(5)}; they must be equal, or the result is biased`;
-    const { file, line } = level.fine.subject.site;
+    const { file, line } = level.fine.integrand.site;
     return [{ code: 'inconsistent-levels', message, file, line }];
   });
 }

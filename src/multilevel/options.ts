@@ -1,7 +1,7 @@
 // The options of a multilevel run.
-import { InputError } from '../../runtime/errors.js';
-import { checkOptions, must, wholeNumber, type Check } from '../checks.js';
-import { OPTION_CHECKS, type GreeksOptions } from '../options.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { checkOptions, must, wholeNumber, type Check } from '../core/checks.js';
+import { OPTION_CHECKS, type GreeksOptions } from '../core/options.js';
 
 export const DEFAULT_COARSEST = 1;
 export const DEFAULT_FINEST = 2 ** 12;

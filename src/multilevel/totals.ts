@@ -1,5 +1,5 @@
 // Adds up what the levels have found.
-import type { Estimate, Jump, Warning } from '../result.js';
+import type { Estimate, Jump, Warning } from '../core/result.js';
 import type { SignedJump } from './level.js';
 
 export const sumOf = (independent: Estimate[]): Estimate => ({

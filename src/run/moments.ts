@@ -1,15 +1,15 @@
 // Means and standard errors from the sums of batches, in constant memory.
-import type { Estimate } from '../result.js';
+import type { Estimate } from '../core/result.js';
 
 /** Takes the samples of a run, in order. */
-export interface Tally {
+export interface Accumulator {
   /** `sums` is summed over `paths` paths, independent of all others. It is reused after the call. */
   add(sums: Float64Array, paths: number): void;
   estimate(position: number): Estimate;
 }
 
 /** Welford's update, weighted by the paths in each sample (West, 1979). */
-export class Moments implements Tally {
+export class Moments implements Accumulator {
   paths = 0;
   samples = 0;
   readonly means: Float64Array;

@@ -1,15 +1,17 @@
-// Estimates a vector of expectations, to which each of several jobs adds its part.
-import { withNote } from '../../runtime/errors.js';
-import { BATCHES } from '../../runtime/backends/contract.js';
-import type { PriceOptions } from '../options.js';
+// The one runner: it estimates a vector of expectations, to which each of several jobs adds a summand. This folder
+// knows batches, standard errors, progress and retries. It does not know what the expectations are, or where a job
+// runs.
+import { withNote } from '../../runtime/support/errors.js';
+import { BATCHES } from '../../runtime/backends/contract/contract.js';
+import type { PriceOptions } from '../core/options.js';
 import { byBatch, bySet, type Collector } from './collectors.js';
-import type { Engine } from './engine.js';
-import type { Job } from './job.js';
-import { Moments, type Tally } from './moments.js';
-import { batchesIn, type Sampling } from './sampling.js';
+import type { Engine } from '../job/engine.js';
+import type { Job } from '../job/job.js';
+import { Moments, type Accumulator } from './moments.js';
+import { batchesIn, type Sampling } from '../job/sampling.js';
 import { JobFault, stream } from './stream.js';
 
-export interface Piece {
+export interface Summand {
   job: Job;
   /** Adds its part to `sample`, given a row of the job's. It is linear in the row, which may be a sum of rows. */
   add(row: Float64Array, sample: Float64Array): void;
@@ -17,9 +19,9 @@ export interface Piece {
 
 /** The first position of a sample is the price. */
 export class Estimator {
-  readonly pieces: Piece[] = [];
+  readonly summands: Summand[] = [];
   width = 1;
-  newTally = (): Tally => new Moments(this.width);
+  newAccumulator = (): Accumulator => new Moments(this.width);
 
   /** Where `count` new positions start. */
   allocate(count: number): number {
@@ -29,20 +31,20 @@ export class Estimator {
   /** Takes in a finished estimator on the same layout, and gives where its positions start. */
   include(inner: Estimator): number {
     const start = this.allocate(inner.width);
-    for (const piece of inner.pieces) {
+    for (const summand of inner.summands) {
       let [whole, own]: Float64Array[] = [];
-      const add: Piece['add'] = (row, sample) => {
+      const add: Summand['add'] = (row, sample) => {
         if (sample !== whole) [whole, own] = [sample, sample.subarray(start, start + inner.width)];
-        piece.add(row, own);
+        summand.add(row, own);
       };
-      this.pieces.push({ job: piece.job, add });
+      this.summands.push({ job: summand.job, add });
     }
     return start;
   }
 }
 
 export interface Simulation {
-  tally: Tally;
+  accumulator: Accumulator;
   about: Engine['about'];
 }
 
@@ -70,14 +72,14 @@ export class Simulator implements Simulation {
     estimator: Estimator,
     private readonly isDone?: (run: Simulator) => boolean,
   ) {
-    this.jobs = estimator.pieces.map(({ job }) => job);
+    this.jobs = estimator.summands.map(({ job }) => job);
     this.sampling = this.jobs[0].sampling;
     const fewestPaths = Math.min(this.sampling.layout.paths, isDone ? SHORT_RUN : Infinity);
     this.collector = this.sampling.bySet ? bySet(estimator) : byBatch(estimator, fewestPaths);
   }
 
-  get tally(): Tally {
-    return this.collector.tally;
+  get accumulator(): Accumulator {
+    return this.collector.accumulator;
   }
 
   get samples(): number {
@@ -91,7 +93,7 @@ export class Simulator implements Simulation {
 
   /** False while, say, nearly all paths have paid nothing. */
   get hasVaried(): boolean {
-    return this.changes >= FEWEST_CHANGES || this.jobs[0].subject.prepared.mostDraws === 0;
+    return this.changes >= FEWEST_CHANGES || this.jobs[0].costs.mostDraws === 0;
   }
 
   private add(chunk: number, rows: Float64Array[]): void {
@@ -117,7 +119,7 @@ export class Simulator implements Simulation {
       // At least once for each doubling, so that even a quick run shows how it converged.
       const isDue = paths === total || paths >= 2 * reported;
       if (!options.onProgress || (!isDue && performance.now() - reportedAt < PROGRESS_MS)) return isDone;
-      options.onProgress({ paths, total, price: this.tally.estimate(0) });
+      options.onProgress({ paths, total, price: this.accumulator.estimate(0) });
       [reported, reportedAt] = [paths, performance.now()];
       return isDone;
     };
@@ -132,7 +134,7 @@ export class Simulator implements Simulation {
         const mayBeHarmless = !this.guarded && fault.fault !== 'check' && (job.spec.pathwise || job.spec.jumps);
         if (mayBeHarmless) continue;
         const failure = await job.explain(chunk, fault, options.signal).catch((thrown: unknown) => thrown);
-        throw withNote(failure, job.subject.note);
+        throw withNote(failure, job.integrand.note);
       }
     }
   }

@@ -1,15 +1,17 @@
 // Runs jobs over the same paths on an engine, and hands over their rows chunk by chunk, in order.
-import { BATCHES, type Outcome } from '../../runtime/backends/contract.js';
-import type { PriceOptions } from '../options.js';
-import { openEngine, type Engine } from './engine.js';
-import type { Fault, Job } from './job.js';
+import { BATCHES, type Outcome } from '../../runtime/backends/contract/contract.js';
+import type { PriceOptions } from '../core/options.js';
+import { openEngine } from '../engines/open.js';
+import type { Engine } from '../job/engine.js';
+import type { Job } from '../job/job.js';
+import type { Fault, KernelJob } from '../job/kernel-job.js';
 
 /** The rows of each job for one chunk. Returning true ends the run there. */
 export type Consume = (chunk: number, rows: Float64Array[]) => boolean | void;
 
 export class JobFault extends Error {
   constructor(
-    readonly job: Job,
+    readonly job: KernelJob,
     readonly chunk: number,
     readonly fault: Fault,
   ) {
@@ -20,11 +22,9 @@ export class JobFault extends Error {
 const TASKS_PER_SLOT = 2;
 /** Results wait for those before them. This bounds how many can, and so the memory. */
 const MOST_AHEAD = 8;
-/** A derivative costs a few times the value. */
-const costOf = ({ subject, spec }: Job): number => (subject.prepared.pathCost + 8) * (spec.pathwise ? 3 : 1);
 
 async function dispatch(
-  engine: Engine,
+  engine: Engine<Job>,
   jobs: Job[],
   guarded: boolean,
   chunksPerTask: number,
@@ -47,9 +47,9 @@ async function dispatch(
       const numbers = Array.from({ length: count }, () => next++);
       const task = Promise.all(
         jobs.map((job) =>
-          job.run(
-            engine,
+          engine.run(
             slot,
+            job,
             guarded,
             numbers.map((chunk) => job.chunk(chunk)),
           ),
@@ -68,7 +68,7 @@ async function dispatch(
       for (let i = 0; !stopped() && i < outcomes[0].length; i++, chunk++) {
         const rows = outcomes.map((own, j) => {
           const outcome = own[i];
-          if ('fault' in outcome) throw new JobFault(jobs[j], chunk, outcome);
+          if ('fault' in outcome) throw new JobFault(jobs[j] as KernelJob, chunk, outcome);
           return outcome.rows;
         });
         if (consume(chunk, rows)) return;
@@ -91,7 +91,7 @@ export async function stream(
   const { signal } = options;
   signal?.throwIfAborted();
   const { paths, size } = jobs[0].sampling.layout;
-  const cost = jobs.reduce((sum, job) => sum + costOf(job), 0);
+  const cost = jobs.reduce((sum, job) => sum + job.operations, 0);
   const chunkCost = cost * size * BATCHES;
   let abort = (): void => {};
   const aborted = new Promise<never>((_, reject) => (abort = () => reject(signal!.reason)));

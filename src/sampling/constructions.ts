@@ -1,6 +1,6 @@
 // The numbers that the bridge and the principal components are built from.
-import type { Columns } from '../../runtime/model.js';
-import { plain } from '../../runtime/primitives.js';
+import type { Columns } from '../../runtime/model/model.js';
+import { plain } from '../../runtime/ir/primitives.js';
 import {
   CHIRP,
   construct,
@@ -14,7 +14,7 @@ import {
   SPLITS,
   type Construction,
   type Machine,
-} from '../../transform/kernel/constructions.js';
+} from '../../transform/random/constructions.js';
 
 /** A butterfly of the fast transform takes about as long as this many terms of the plain product with the matrix. */
 const BUTTERFLY_COST = 4;

@@ -1,8 +1,8 @@
 // Halton points. Each digit is multiplied by a random factor, or neighbouring large bases would move in step.
 import { threefry } from '../../runtime/math/threefry.js';
-import { plain } from '../../runtime/primitives.js';
-import { twoWords } from '../../runtime/random.js';
-import { STREAMS } from '../run/sampling.js';
+import { plain } from '../../runtime/ir/primitives.js';
+import { twoWords } from '../../runtime/model/random.js';
+import { STREAMS } from '../job/sampling.js';
 import type { Points } from './points.js';
 
 function firstPrimes(count: number): number[] {

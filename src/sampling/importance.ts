@@ -2,9 +2,9 @@
 //
 // The best shift is near the mean of the normals under the size of the payoff. That mean is taken in the coordinates of
 // a Brownian bridge, where a smooth drift has few terms, so that those which are only noise can be dropped.
-import { pathNormals } from '../../runtime/random.js';
-import { STREAMS } from '../run/sampling.js';
-import type { Subject } from '../run/subject.js';
+import { pathNormals } from '../../runtime/model/random.js';
+import { STREAMS } from '../job/sampling.js';
+import type { Integrand } from '../job/integrand.js';
 import { constructing, constructionOf } from './constructions.js';
 import { payoffOf } from './pilot.js';
 
@@ -27,7 +27,7 @@ class Pilot {
   private readonly payoff: ReturnType<typeof payoffOf>;
 
   constructor(
-    subject: Subject,
+    integrand: Integrand,
     readonly dimension: number,
     factors: number,
     seed: number,
@@ -38,7 +38,7 @@ class Pilot {
     const steps = Math.floor(dimension / factors);
     this.toTimed = steps > 1 ? constructing(constructionOf('bridge', steps, factors)) : (ranked) => ranked;
     this.timed = this.ranked.map(this.toTimed);
-    this.payoff = payoffOf(subject);
+    this.payoff = payoffOf(integrand);
   }
 
   /** The size of each path's payoff, with its normals spread and then shifted. */
@@ -99,12 +99,12 @@ function bestPart(pilot: Pilot, shift: Float64Array): number {
 
 /** What to add to each draw; nothing where no shift helps. */
 export function findShift(
-  subject: Subject,
+  integrand: Integrand,
   dimension: number,
   factors: number,
   seed: number,
 ): Float64Array | undefined {
-  const pilot = new Pilot(subject, dimension, factors, seed);
+  const pilot = new Pilot(integrand, dimension, factors, seed);
   let shift = firstShift(pilot);
   if (!shift) return undefined;
   for (let round = 0; round < PILOT.rounds; round++) shift = improved(pilot, shift);

@@ -1,7 +1,7 @@
 // A rank-1 lattice sequence: its first 2^m points are a lattice, for every m.
 import { threefry } from '../../runtime/math/threefry.js';
-import { plain } from '../../runtime/primitives.js';
-import { reverseBits } from '../../transform/kernel/scrambles.js';
+import { plain } from '../../runtime/ir/primitives.js';
+import { reverseBits } from '../../transform/random/scrambles.js';
 import { LATTICE_VECTOR, SEARCHED_BITS } from './lattice-vector.js';
 import type { Points } from './points.js';
 

@@ -1,8 +1,8 @@
 // How many paths a run takes under each technique, and how they are cut up.
-import { BATCHES } from '../../runtime/backends/contract.js';
-import { InputError } from '../../runtime/errors.js';
-import { DEFAULT_CAP, DEFAULT_PATHS, isQuasi, type PriceOptions } from '../options.js';
-import { layoutFor, type Layout } from '../run/sampling.js';
+import { BATCHES } from '../../runtime/backends/contract/contract.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { DEFAULT_CAP, DEFAULT_PATHS, isQuasi, type PriceOptions } from '../core/options.js';
+import { layoutFor, type Layout } from '../job/sampling.js';
 
 /** A run with a tolerance can stop only between chunks. */
 const SIZE_WITH_TOLERANCE = 2 ** 6;

@@ -1,12 +1,12 @@
 // Moment matching: within each set, every draw gets a mean of exactly 0 and a variance of exactly 1.
-import { BATCHES } from '../../runtime/backends/contract.js';
-import type { Site } from '../../runtime/ir.js';
-import { Builder } from '../../transform/builder.js';
-import { MATCHES } from '../../transform/kernel/shape.js';
-import type { PriceOptions } from '../options.js';
-import { Job } from '../run/job.js';
+import { BATCHES } from '../../runtime/backends/contract/contract.js';
+import type { Site } from '../../runtime/ir/ir.js';
+import { Builder } from '../../transform/core/builder.js';
+import { MATCHES } from '../../transform/random/stages.js';
+import type { PriceOptions } from '../core/options.js';
+import { KernelJob } from '../job/kernel-job.js';
 import { stream } from '../run/stream.js';
-import { Subject } from '../run/subject.js';
+import { Integrand } from '../job/integrand.js';
 import type { ShapedSampling } from './shaped.js';
 
 const [DIMENSION, SUMS] = ['dimension%matching', 'sums%matching'];
@@ -25,9 +25,9 @@ const summing = (() => {
 
 /** Takes a first pass over all the run's normals. Its sets must be of equal size. */
 export async function matched(sampling: ShapedSampling, site: Site, options: PriceOptions): Promise<ShapedSampling> {
-  const { dimension } = sampling.shape;
-  const subject = new Subject(summing, { [DIMENSION]: Float64Array.of(dimension) }, [], site);
-  const job = new Job(subject, sampling, { outputs: [{ name: SUMS, length: 2 * dimension }] });
+  const { dimension } = sampling.stages;
+  const integrand = new Integrand(summing, { [DIMENSION]: Float64Array.of(dimension) }, [], site);
+  const job = new KernelJob(integrand, sampling, { outputs: [{ name: SUMS, length: 2 * dimension }] });
   const totals = new Float64Array(BATCHES * job.width);
   await stream([job], options, false, (_, [rows]) => rows.forEach((sum, i) => (totals[i] += sum)));
 

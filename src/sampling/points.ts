@@ -1,5 +1,5 @@
 // Quasi-random sequences, before the kernel randomises them.
-import type { QuasiSampler } from '../../transform/kernel/scrambles.js';
+import type { QuasiSampler } from '../../transform/random/scrambles.js';
 import { haltonPoints } from './halton.js';
 import { latticePoints } from './lattice.js';
 import { sobolPoints } from './sobol.js';

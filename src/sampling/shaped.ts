@@ -1,21 +1,21 @@
 // A sampling whose kernel shapes its normals. The host gets them by running that same code.
-import { BATCHES } from '../../runtime/backends/contract.js';
+import { BATCHES } from '../../runtime/backends/contract/contract.js';
 import { supportWith } from '../../runtime/backends/js/evaluate.js';
-import type { Program } from '../../runtime/ir.js';
-import type { Columns } from '../../runtime/model.js';
-import { Builder } from '../../transform/builder.js';
-import { removeDeadCode } from '../../transform/dead-code.js';
-import { NormalSource, type Recipe } from '../../transform/kernel/normals.js';
-import type { Coarsening, Shape } from '../../transform/kernel/shape.js';
-import type { Layout, Sampling } from '../run/sampling.js';
-import { printed } from '../run/subject.js';
+import type { Program } from '../../runtime/ir/ir.js';
+import type { Columns } from '../../runtime/model/model.js';
+import { Builder } from '../../transform/core/builder.js';
+import { removeDeadCode } from '../../transform/core/dead-code.js';
+import { NormalSource, type Recipe } from '../../transform/random/normals.js';
+import type { Coarsening, Stages } from '../../transform/random/stages.js';
+import type { Layout, Sampling } from '../job/sampling.js';
+import { printed } from '../job/integrand.js';
 
 const [COUNT, NORMALS] = ['count%host', 'normals%host'];
 
 /** Stores the first COUNT normals of one path, and gives its weight. */
-function onePath(shape: Shape): Program {
+function onePath(stages: Stages): Program {
   const b = new Builder({ [COUNT]: 'input', [NORMALS]: 'output' });
-  const { at, weight } = new NormalSource(b, shape, Infinity).start(b.place('from'));
+  const { at, weight } = new NormalSource(b, stages, Infinity).start(b.place('from'));
   b.loop(0, b.load(COUNT, 0), (index) => b.store(NORMALS, index, at(index)));
   return removeDeadCode(b.finish(weight, []));
 }
@@ -28,19 +28,19 @@ export class ShapedSampling implements Sampling {
 
   constructor(
     readonly layout: Layout,
-    readonly shape: Shape,
+    readonly stages: Stages,
     readonly inputs: Columns,
     readonly chunkInputs?: (chunk: number) => Columns,
   ) {
-    const { quasi, antithetic, construction, matched, shifted, coarsening } = shape;
+    const { quasi, antithetic, construction, matched, shifted, coarsening } = stages;
     this.bySet = Boolean(quasi || matched);
     // With no stage, the plain kernel gives the same normals, and may be compiled already.
-    this.recipe = this.bySet || antithetic || construction || shifted || coarsening ? shape : { kind: 'random' };
+    this.recipe = this.bySet || antithetic || construction || shifted || coarsening ? stages : { kind: 'random' };
   }
 
-  with(stages: Partial<Shape>, inputs: Columns = {}): ShapedSampling {
-    const { layout, shape, chunkInputs } = this;
-    return new ShapedSampling(layout, { ...shape, ...stages }, { ...this.inputs, ...inputs }, chunkInputs);
+  with(more: Partial<Stages>, inputs: Columns = {}): ShapedSampling {
+    const { layout, stages, chunkInputs } = this;
+    return new ShapedSampling(layout, { ...stages, ...more }, { ...this.inputs, ...inputs }, chunkInputs);
   }
 
   /** The same paths and weights, with draws merged for steps twice as long. They must lie within the dimension. */
@@ -53,7 +53,7 @@ export class ShapedSampling implements Sampling {
     const chunk = Math.floor(path / (size * BATCHES));
     const buffers = { ...this.inputs, ...this.chunkInputs?.(chunk), [COUNT]: [normals.length], [NORMALS]: normals };
     Object.assign(this.support, { chunk, batch: Math.floor(path / size) % BATCHES, from: path % size });
-    return printed((this.program ??= onePath(this.shape)))(buffers, this.support);
+    return printed((this.program ??= onePath(this.stages)))(buffers, this.support);
   }
 
   normalsOf(path: number): () => number {
@@ -61,7 +61,7 @@ export class ShapedSampling implements Sampling {
     let drawn = 0;
     return () => {
       if (drawn === normals.length) {
-        normals = new Float64Array(Math.max(2 * drawn, this.shape.dimension) || 8);
+        normals = new Float64Array(Math.max(2 * drawn, this.stages.dimension) || 8);
         this.replay(path, normals);
       }
       return normals[drawn++];
@@ -69,6 +69,6 @@ export class ShapedSampling implements Sampling {
   }
 
   weightOf(path: number): number {
-    return this.shape.shifted ? this.replay(path, new Float64Array()) : 1;
+    return this.stages.shifted ? this.replay(path, new Float64Array()) : 1;
   }
 }

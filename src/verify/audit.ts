@@ -1,9 +1,9 @@
 // One call of `verify`: what is being checked, and what has been found so far.
-import { contains } from '../../runtime/ir.js';
-import type { Model, ModelIr } from '../../runtime/model.js';
-import { formatPath, type Path } from '../../runtime/names.js';
-import { selectInputs, type Input } from '../../runtime/params.js';
-import type { GreeksOptions } from '../options.js';
+import { contains } from '../../runtime/ir/ir.js';
+import type { Model, ModelIr } from '../../runtime/model/model.js';
+import { formatPath, type Path } from '../../runtime/support/names.js';
+import { selectInputs, type Input } from '../../runtime/model/params.js';
+import type { GreeksOptions } from '../core/options.js';
 import { Session } from '../run/session.js';
 import type { Unchecked, VerifyFailure } from './result.js';
 

@@ -1,6 +1,6 @@
 // How far a Greek may lie from a bumped price by chance.
-import { normInv } from '../functions.js';
-import type { Estimate } from '../result.js';
+import { normInv } from '../core/functions.js';
+import type { Estimate } from '../core/result.js';
 import type { Audit } from './audit.js';
 
 /** The chance that any of a model's sound Greeks lies outside its band. It then gets a closer look, not a failure. */

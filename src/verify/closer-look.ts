@@ -1,6 +1,6 @@
 // One Greek against bumps up and down of shrinking size. A bump's bias shrinks with it; a wrong Greek stays wrong.
 import { NEAR_ZERO } from '../estimators/bump-size.js';
-import type { Estimate } from '../result.js';
+import type { Estimate } from '../core/result.js';
 import type { NamedInput } from './audit.js';
 import type { Band } from './band.js';
 import { bumpUnit, type Runs } from './runs.js';

@@ -1,6 +1,6 @@
 // A verification, for people to read.
-import { formatCount, formatEstimate, formatNumber, plural } from '../output/digits.js';
-import { printable } from '../output/printable.js';
+import { formatCount, formatEstimate, formatNumber, plural } from '../core/digits.js';
+import { printable } from '../core/printable.js';
 import type { MeanCheck, PrecisionCheck, Unchecked, Verification } from './result.js';
 
 const MOST_ROWS = 20;

@@ -1,7 +1,7 @@
 // In the mean: each Greek against a bumped price on the same draws. This is what catches a missed jump.
 import { NEAR_ZERO } from '../estimators/bump-size.js';
-import { formatEstimate } from '../output/digits.js';
-import type { Estimate, GreeksResult } from '../result.js';
+import { formatEstimate } from '../core/digits.js';
+import type { Estimate, GreeksResult } from '../core/result.js';
 import { leafAt, type Audit, type NamedInput } from './audit.js';
 import { Band } from './band.js';
 import { FIRST_BUMP, lookCloser, type Finding } from './closer-look.js';

@@ -1,10 +1,10 @@
 // Path by path: the generated value against the unchanged function, the tangent against the adjoint, and both against
 // finite differences of the unchanged function.
-import { RunError } from '../../runtime/errors.js';
-import { contains } from '../../runtime/ir.js';
-import { Pacer } from '../../runtime/pacer.js';
-import type { Primitive } from '../../runtime/primitives.js';
-import { formatNumber } from '../output/digits.js';
+import { RunError } from '../../runtime/support/errors.js';
+import { contains } from '../../runtime/ir/ir.js';
+import { Pacer } from '../../runtime/support/pacer.js';
+import type { Primitive } from '../../runtime/ir/primitives.js';
+import { formatNumber } from '../core/digits.js';
 import { leafAt, type Audit, type NamedInput } from './audit.js';
 import type { Verification, VerifyFailure } from './result.js';
 import { judge, type Claim } from './slopes.js';

@@ -1,6 +1,6 @@
 // What single precision costs: the GPU's result against double precision, on the same draws.
-import { formatNumber } from '../output/digits.js';
-import type { Estimate, GreeksResult } from '../result.js';
+import { formatNumber } from '../core/digits.js';
+import type { Estimate, GreeksResult } from '../core/result.js';
 import { leafAt, type Audit } from './audit.js';
 import type { PrecisionCheck } from './result.js';
 

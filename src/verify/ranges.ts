@@ -1,8 +1,8 @@
 // Ranges of params: their checks, and the params that a number of steps through each stands for.
-import { InputError } from '../../runtime/errors.js';
-import type { Schema } from '../../runtime/model.js';
-import { didYouMean, formatPath, showValue, type Path } from '../../runtime/names.js';
-import { isList } from '../../runtime/params.js';
+import { InputError } from '../../runtime/support/errors.js';
+import type { Schema } from '../../runtime/model/model.js';
+import { didYouMean, formatPath, showValue, type Path } from '../../runtime/support/names.js';
+import { isList } from '../../runtime/model/params.js';
 
 type Bounds = readonly [low: number, high: number];
 

@@ -1,5 +1,5 @@
 // What `verify` returns. It is plain data: `--json` prints it as it is.
-import type { Estimate } from '../result.js';
+import type { Estimate } from '../core/result.js';
 
 export interface VerifyFailure {
   /**

@@ -1,9 +1,9 @@
 // The runs that the checks in the mean are made from. Those with the same number of paths share their draws.
-import { RunError } from '../../runtime/errors.js';
+import { RunError } from '../../runtime/support/errors.js';
 import { sizeOf } from '../estimators/bump-size.js';
-import { greeks } from '../operator-runs/dispatch.js';
-import type { DIFFERENCES, GreeksOptions } from '../options.js';
-import type { Estimate, GreeksResult } from '../result.js';
+import { greeks } from '../api/greeks.js';
+import type { DIFFERENCES, GreeksOptions } from '../core/options.js';
+import type { Estimate, GreeksResult } from '../core/result.js';
 import { leafAt, type Audit, type NamedInput } from './audit.js';
 
 /** The options that say how Greeks are estimated, and not what is simulated. The runs that check them leave them out. */

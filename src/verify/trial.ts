@@ -1,11 +1,11 @@
 // One path, with its draws and its holder's decisions fixed, to be run in several ways.
-import { RunError } from '../../runtime/errors.js';
-import type { Holder, Random } from '../../runtime/model.js';
-import { shapeLike } from '../../runtime/params.js';
-import { pathNormals, randomFrom } from '../../runtime/random.js';
-import { normCdf } from '../functions.js';
-import { adjointOn, OnePath, tangentOn } from '../one-path.js';
-import { givenSampling } from '../run/sampling.js';
+import { RunError } from '../../runtime/support/errors.js';
+import type { Holder, Random } from '../../runtime/model/model.js';
+import { shapeLike } from '../../runtime/model/params.js';
+import { pathNormals, randomFrom } from '../../runtime/model/random.js';
+import { normCdf } from '../core/functions.js';
+import { adjointOn, OnePath, tangentOn } from '../api/one-path.js';
+import { givenSampling } from '../job/sampling.js';
 import { withLeaf, type Audit, type NamedInput } from './audit.js';
 
 /** Apart from every stream that a run draws from. */

@@ -1,6 +1,7 @@
-import { RunError } from '../../runtime/errors.js';
-import type { Model } from '../../runtime/model.js';
-import { DEFAULT_PATHS, type GreeksOptions } from '../options.js';
+// This folder knows the user's unchanged function and the public calls. It does not know how a Greek was computed.
+import { RunError } from '../../runtime/support/errors.js';
+import type { Model } from '../../runtime/model/model.js';
+import { DEFAULT_PATHS, type GreeksOptions } from '../core/options.js';
 import { Audit } from './audit.js';
 import { checkMeans } from './in-the-mean.js';
 import { checkPaths } from './path-by-path.js';

@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { createJiti } from 'jiti';
 import { load } from 'pathwise/transform';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
-import { InputError, RunError } from '../../runtime/errors.js';
+import { InputError, RunError } from '../../runtime/support/errors.js';
 import { addBuildCommand } from '../../src/cli/build.js';
 import { startCommand } from './command.js';
 import { BROKEN_HELPER, eventually, helperWith, MODEL, project, slopeOf } from './project.js';

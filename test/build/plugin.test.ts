@@ -9,7 +9,7 @@ import * as tsup from 'tsup';
 import * as vite from 'vite';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import webpack from 'webpack';
-import { findReady } from '../../runtime/ready.js';
+import { findReady } from '../../runtime/formats/ready.js';
 import { runNode } from '../support/command.js';
 import { BROKEN_HELPER, eventually, helperWith, importCode, MODEL, project, ROOT, slopeOf } from './project.js';
 

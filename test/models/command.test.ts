@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import * as library from 'pathwise/models';
 import { expect, it, vi } from 'vitest';
-import { InputError } from '../../runtime/errors.js';
+import { InputError } from '../../runtime/support/errors.js';
 import { addModelsCommand } from '../../src/cli/models.js';
 import { openTarget } from '../../src/cli/target.js';
 import { scratchFolder } from '../support/models.js';

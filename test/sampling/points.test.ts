@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { plain } from '../../runtime/primitives.js';
+import { plain } from '../../runtime/ir/primitives.js';
 import { constructing } from '../../src/sampling/constructions.js';
 import { pointsOf } from '../../src/sampling/points.js';
-import { reverseBits, SCRAMBLES } from '../../transform/kernel/scrambles.js';
+import { reverseBits, SCRAMBLES } from '../../transform/random/scrambles.js';
 
 const range = (length) => Array.from({ length }, (_, i) => i);
 const cellOf = (word, cells) => Math.floor(((word >>> 0) / 2 ** 32) * cells + 1e-6);

@@ -1,6 +1,6 @@
 import { greeks, price } from 'pathwise';
 import { describe, expect, it } from 'vitest';
-import { randomFrom } from '../../runtime/random.js';
+import { randomFrom } from '../../runtime/model/random.js';
 import { Session } from '../../src/run/session.js';
 import { samplingFor } from '../../src/sampling/techniques.js';
 import { expectNear } from '../support/expect.js';
@@ -90,7 +90,7 @@ describe('every technique', () => {
 
   it.each(mixes)('gives the function itself the normals of the kernel: %#', async ({ model, params }, technique) => {
     const options = { paths: 2048, ...technique };
-    const { sampling } = await samplingFor(await new Session(model, params, options).subject(), options, 1);
+    const { sampling } = await samplingFor(await new Session(model, params, options).integrand(), options, 1);
     let sum = 0;
     for (let path = 0; path < options.paths; path++)
       sum += sampling.weightOf(path) * model(params, randomFrom(sampling.normalsOf(path)));

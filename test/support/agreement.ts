@@ -1,6 +1,6 @@
 // Holds compiled code against the unchanged function and its finite differences.
 import { adjoint, greeks, replay, tangent } from 'pathwise';
-import { pathNormals, randomFrom } from '../../runtime/random.js';
+import { pathNormals, randomFrom } from '../../runtime/model/random.js';
 
 /** The places of the numbers in a value, as lists of keys. */
 export function placesIn(value, place = []) {

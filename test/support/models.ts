@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { load } from 'pathwise/transform';
 import { afterAll } from 'vitest';
-import { findReady } from '../../runtime/ready.js';
+import { findReady } from '../../runtime/formats/ready.js';
 
 export const casePath = (name) => fileURLToPath(new URL(`../cases/${name}`, import.meta.url));
 export const caseData = (name) => JSON.parse(readFileSync(casePath(name), 'utf8'));

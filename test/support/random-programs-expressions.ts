@@ -263,7 +263,7 @@ export class Expressions {
       () => `{ x: ${this.real(1)}, y: ${this.real(0)}, n: ${this.whole(0)}, xs: ${this.arrayValue()} }`,
       () => this.record(),
       () => `{ ...${this.record()}, y: ${this.real(1)} }`,
-      () => `new ${this.pick(['Point', 'Tally'])}(${this.real(1)}, ${this.real(0)}, ${this.array()})`,
+      () => `new ${this.pick(['Point', 'Accumulator'])}(${this.real(1)}, ${this.real(0)}, ${this.array()})`,
     );
   }
 }

@@ -18,7 +18,7 @@ export const CLASSES = `class Point {
   get middle() { return (this.x + this.y) / 2; }
   blend(u) { return Math.tanh(u * this.middle); }
 }
-class Tally extends Point {
+class Accumulator extends Point {
   #sum = 0.2;
   blend(u) { this.#sum = 0.5 * this.#sum + Math.sin(u); return super.blend(this.#sum); }
 }`;
@@ -215,7 +215,7 @@ class Statements extends Expressions {
       ...this.declare(
         'record',
         'State',
-        this.pick([`{ x: ${y}, y: p.market.x, n: 1, xs: [${x}] }`, `new Tally(${y}, p.market.x, [${x}])`]),
+        this.pick([`{ x: ${y}, y: p.market.x, n: 1, xs: [${x}] }`, `new Accumulator(${y}, p.market.x, [${x}])`]),
       ),
       ...this.declare(
         'records',

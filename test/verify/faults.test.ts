@@ -1,8 +1,8 @@
 import { replay, verify } from 'pathwise';
 import { describe, expect, it } from 'vitest';
-import { READY_KEY, readyOf } from '../../runtime/ready.js';
-import { tangentProgram } from '../../transform/one-path.js';
-import { printed } from '../../src/run/subject.js';
+import { READY_KEY, readyOf } from '../../runtime/formats/ready.js';
+import { tangentProgram } from '../../transform/module/one-path.js';
+import { printed } from '../../src/job/integrand.js';
 import { startCommand } from '../build/command.js';
 import { casePath, loadCase } from '../support/models.js';
 import { FINAL, modelOf } from './sources.js';

@@ -1,7 +1,7 @@
 import { price, verify } from 'pathwise';
 import { expect, it } from 'vitest';
 import { describeVerification } from '../../src/verify/describe.js';
-import { useSwiftShader } from '../gpu/swiftshader.js';
+import { useSwiftShader } from '../engines/gpu/swiftshader.js';
 import { describeNeeding } from '../support/expect.js';
 import { loadCase } from '../support/models.js';
 import { modelOf } from './sources.js';

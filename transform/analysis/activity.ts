@@ -1,6 +1,7 @@
 // Which values carry a derivative.
-import { isName, walk, type Atom, type Name, type Program } from '../../runtime/ir.js';
-import { primitives } from '../../runtime/primitives.js';
+// The analyses in this folder read a program and answer a question. None changes it.
+import { isName, walk, type Atom, type Name, type Program } from '../../runtime/ir/ir.js';
+import { primitives } from '../../runtime/ir/primitives.js';
 
 export class Graph {
   private readonly next = new Map<Name, Name[]>();

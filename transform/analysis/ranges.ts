@@ -1,7 +1,7 @@
 // Bounds on each number, which prove indexes in bounds, numbers whole and loops short.
-import { COUNT_LIMIT, isName, type Atom, type Block, type Name, type Program } from '../../runtime/ir.js';
-import type { StatementOf } from '../../runtime/ir.js';
-import { primitives } from '../../runtime/primitives.js';
+import { COUNT_LIMIT, isName, type Atom, type Block, type Name, type Program } from '../../runtime/ir/ir.js';
+import type { StatementOf } from '../../runtime/ir/ir.js';
+import { primitives } from '../../runtime/ir/primitives.js';
 
 /** A range is either finite, which rules out NaN too, or `UNKNOWN`. */
 export interface Range {

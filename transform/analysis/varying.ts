@@ -9,8 +9,8 @@ import {
   type Block,
   type Name,
   type Program,
-} from '../../runtime/ir.js';
-import type { Statement, StatementOf } from '../../runtime/ir.js';
+} from '../../runtime/ir/ir.js';
+import type { Statement, StatementOf } from '../../runtime/ir/ir.js';
 
 /** A branch or a loop's body. Positions count statements in source order. */
 interface Scope {
@@ -33,7 +33,7 @@ export class Varying {
 
   constructor(program: Program, sources: Iterable<Name> = []) {
     for (const name of sources) this.names.add(name);
-    this.survey(program.body, undefined);
+    this.visit(program.body, undefined);
     const frames = new Map<Name, Atom[]>();
     for (let known = -1; known !== this.names.size;) {
       known = this.names.size;
@@ -64,7 +64,7 @@ export class Varying {
     return false;
   }
 
-  private survey(block: Block, scope: Scope | undefined): void {
+  private visit(block: Block, scope: Scope | undefined): void {
     for (const s of block) {
       const position = this.statements.push([s, scope]) - 1;
       this.scopes.set(s, scope);
@@ -79,7 +79,7 @@ export class Varying {
         const repeatedBy = othersLeave ? loop!.repeatedBy : loop;
         const readBeside = stateIn(contains(inner, ({ kind }) => kind === 'pop') ? other : [], stateRead);
         const child: Scope = { owner: s, start: this.statements.length, end: 0, parent: scope, repeatedBy, readBeside };
-        this.survey(inner, child);
+        this.visit(inner, child);
         child.end = this.statements.length;
       };
       const blocks = blocksOf(s);

@@ -1,8 +1,9 @@
 // The places where a model asks its holder. A date is one such call, on one pass of each loop around it.
-import { blocksOf, type Atom, type Block, type Name, type Program, type StatementOf } from '../../runtime/ir.js';
-import { memo } from '../../runtime/memo.js';
-import { Builder } from '../builder.js';
-import { Rewriter } from '../rewriter.js';
+// This folder rewrites those calls: to record them, to follow a rule, or to nest paths in them. It fits no rule.
+import { blocksOf, type Atom, type Block, type Name, type Program, type StatementOf } from '../../runtime/ir/ir.js';
+import { cached } from '../../runtime/support/cache.js';
+import { Builder } from '../core/builder.js';
+import { Rewriter } from '../core/rewriter.js';
 
 export interface Call {
   statement: StatementOf<'exercise'>;
@@ -11,7 +12,7 @@ export interface Call {
 }
 
 /** How many passes of each loop reach a call, and how many entries its state has. */
-export interface Shape {
+export interface CallExtent {
   extents: number[];
   width: number;
 }
@@ -21,14 +22,16 @@ export interface ExerciseDate {
   passes: number[];
 }
 
-export function callsOf(program: Program): Call[] {
+export const callsOf = (program: Program): Call[] => cached(findCalls, program);
+
+function findCalls(program: Program): Call[] {
   const within = (block: Block, loops: Call['loops']): Call[] =>
     block.flatMap((s) =>
       s.kind === 'exercise'
         ? [{ statement: s, loops }]
         : blocksOf(s).flatMap((inner) => within(inner, s.kind === 'loop' ? [...loops, s] : loops)),
     );
-  return memo(program, 'exercise calls', () => within(program.body, []));
+  return within(program.body, []);
 }
 
 /** Negative if a path that has both dates meets `a` first. */
@@ -44,7 +47,7 @@ export class Slots {
   readonly starts = [1];
   readonly count: number;
 
-  constructor(readonly shapes: Shape[]) {
+  constructor(readonly shapes: CallExtent[]) {
     for (const { extents } of shapes) this.starts.push(this.starts.at(-1)! + extents.reduce((a, b) => a * b, 1));
     this.count = this.starts.at(-1)!;
   }
@@ -110,7 +113,7 @@ export interface Question {
 export const questionIn = ([call, slot, ...variables]: Atom[]): Question => ({ call: call as number, slot, variables });
 
 /** Spells out each call's date and state in its args, for `questionIn`, so that they survive any simplifying. */
-export function dated(program: Program, { shapes, starts }: Slots): Program {
+export function dated(program: Program, { shapes, starts }: Pick<Slots, 'shapes' | 'starts'>): Program {
   const b = new Builder(program.buffers);
   const { m } = b;
   return new Visitor(b, callsOf(program), ({ call, passes, value, state }) => {

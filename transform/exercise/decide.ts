@@ -1,7 +1,7 @@
 // A frozen rule as plain IR. Its numbers are inputs, so a new rule with the same terms compiles nothing.
-import type { Atom, Name, Program } from '../../runtime/ir.js';
-import type { Builder } from '../builder.js';
-import { replacing } from '../rewriter.js';
+import type { Atom, Name, Program } from '../../runtime/ir/ir.js';
+import type { Builder } from '../core/builder.js';
+import { replacing } from '../core/rewriter.js';
 import { questionIn, type Question } from './calls.js';
 
 /** For each slot, where its pieces start in TABLE. */

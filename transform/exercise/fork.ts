@@ -1,8 +1,8 @@
 // Runs a path that never exercises, and at any date runs the rest of it again, on a copy of its state.
-import { isName, stateIn, stateWritten, walk } from '../../runtime/ir.js';
-import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir.js';
-import type { Builder } from '../builder.js';
-import { Rewriter } from '../rewriter.js';
+import { isName, stateIn, stateWritten, walk } from '../../runtime/ir/ir.js';
+import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
+import type { Builder } from '../core/builder.js';
+import { Rewriter } from '../core/rewriter.js';
 import { questionIn, type Question } from './calls.js';
 
 interface Future {

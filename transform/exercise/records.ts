@@ -1,7 +1,7 @@
 // A path that writes down, for each of its dates, what the model would return if the holder exercised there.
-import type { Atom, Name, Program } from '../../runtime/ir.js';
-import { Builder } from '../builder.js';
-import { simplify } from '../simplify.js';
+import type { Atom, Name, Program } from '../../runtime/ir/ir.js';
+import { Builder } from '../core/builder.js';
+import { simplify } from '../core/simplify.js';
 import { forking, type Visit } from './fork.js';
 
 /** One record for each call on the path. Those with slot 0 are empty. */

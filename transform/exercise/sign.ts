@@ -1,6 +1,6 @@
 // Whether a model returns the value that it offers its holder, or pays it out.
-import { isName, walk, type Atom, type Name, type Program, type Statement } from '../../runtime/ir.js';
-import { simplify } from '../simplify.js';
+import { isName, walk, type Atom, type Name, type Program, type Statement } from '../../runtime/ir/ir.js';
+import { simplify } from '../core/simplify.js';
 import { callsOf } from './calls.js';
 
 /** A product, with its factors in order. Only its sign is kept of a literal coefficient. */

@@ -1,6 +1,6 @@
 // What the methods of arrays share.
 import type { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import { sliceOf } from './array-making.js';
 import { callValue } from './calls.js';
 import type { Context } from './context.js';

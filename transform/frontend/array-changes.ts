@@ -1,6 +1,6 @@
 // The methods that change an array, each as the loop that it stands for.
 import type { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import type { Call, Method } from './array-call.js';
 import { arrayOf, sliceOf } from './array-making.js';
 import { callValue } from './calls.js';

@@ -1,6 +1,6 @@
 // The ways to make a new array.
 import { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import { callValue } from './calls.js';
 import type { Context } from './context.js';
 import { isPresent, present, toArray, toNumber } from './convert.js';

@@ -1,6 +1,6 @@
 // The methods that read an array, each as the loop that it stands for.
 import type { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import { Call, type Method } from './array-call.js';
 import { CHANGING, pushAll } from './array-changes.js';
 import { arrayOf, emptyArray, sliceOf, tabulateLike } from './array-making.js';

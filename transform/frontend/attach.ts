@@ -1,9 +1,9 @@
 // Edits a module's text so that the models which it declares are ready.
 import MagicString from 'magic-string';
 import { ts } from 'ts-morph';
-import { InputError } from '../../runtime/errors.js';
-import { FORMAT, READY_KEY } from '../../runtime/ready.js';
-import { toSource } from '../../runtime/serialise.js';
+import { InputError } from '../../runtime/support/errors.js';
+import { FORMAT, READY_KEY } from '../../runtime/formats/ready.js';
+import { toSource } from '../../runtime/support/serialise.js';
 import type { CompiledModel } from './compile.js';
 
 /** Lets a bundler drop a model that is not used, and its IR with it. */

@@ -1,7 +1,7 @@
 // The globals that a model may use.
 import type { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
-import { arityOf, primitives, type Primitive } from '../../runtime/primitives.js';
+import type { Atom } from '../../runtime/ir/ir.js';
+import { arityOf, primitives, type Primitive } from '../../runtime/ir/primitives.js';
 import { arrayFrom, arrayOf, constructArray, fieldsOf } from './array-making.js';
 import type { Context } from './context.js';
 import { isDefined, isPresent, misuse, present, toIndex, toNumber, truthy, unwrapped } from './convert.js';

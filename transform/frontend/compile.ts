@@ -1,8 +1,9 @@
 // Finds the models in a file, and compiles them all or refuses with every reason at once.
+// This folder alone knows TypeScript. It knows no calculus, and no back end.
 import { ts } from 'ts-morph';
-import { describeAt, InputError } from '../../runtime/errors.js';
-import type { Site } from '../../runtime/ir.js';
-import type { ModelIr } from '../../runtime/model.js';
+import { describeAt, InputError } from '../../runtime/support/errors.js';
+import type { Site } from '../../runtime/ir/ir.js';
+import type { ModelIr } from '../../runtime/model/model.js';
 import { siteOf } from './context.js';
 import { lowerModel, type ModelSource } from './lower.js';
 import { configsOf, importAliases, openProgram, PATHWISE_TYPES } from './project.js';

@@ -1,7 +1,7 @@
 // The state of one pass over a model.
 import { ts } from 'ts-morph';
-import type { Atom, Block, Name, Site } from '../../runtime/ir.js';
-import { Builder } from '../builder.js';
+import type { Atom, Block, Name, Site } from '../../runtime/ir/ir.js';
+import { Builder } from '../core/builder.js';
 import type { Facts, Region } from './shapes.js';
 import type { Slot } from './slots.js';
 import { never, type Known, type Scalar, type Value } from './values.js';

@@ -1,6 +1,6 @@
 // JavaScript's conversions and equality, for the values that a model can have.
 import type { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import type { Context } from './context.js';
 import { describe, never, PRESENT, UNDEFINED, type Compound, type Value } from './values.js';
 

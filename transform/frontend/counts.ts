@@ -1,8 +1,8 @@
 // Finds the plain numbers in the params that count, size or index something, and so get no Greek.
-import { isName, walk, type Atom, type Block, type Name, type StatementOf } from '../../runtime/ir.js';
-import type { Schema } from '../../runtime/model.js';
-import { childrenOf } from '../../runtime/params.js';
-import { primitives } from '../../runtime/primitives.js';
+import { isName, walk, type Atom, type Block, type Name, type StatementOf } from '../../runtime/ir/ir.js';
+import type { Schema } from '../../runtime/model/model.js';
+import { childrenOf } from '../../runtime/model/params.js';
+import { primitives } from '../../runtime/ir/primitives.js';
 import { Graph } from '../analysis/activity.js';
 
 const KEEP_WHOLE = ['add', 'sub', 'mul', 'neg', 'min', 'max', 'rem', 'abs'];

@@ -1,7 +1,7 @@
 // Params such as `Record<string, number>`, whose keys are known only when a run starts.
 // One is held as a record with a single hidden field: the array of its `[key, value]` pairs.
 import type { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import { firstPassing } from './array-call.js';
 import type { Context } from './context.js';
 import { isPresent, toIndex, unwrapped } from './convert.js';

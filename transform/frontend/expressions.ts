@@ -1,6 +1,6 @@
 // Expressions, with their effects in JavaScript's order.
 import { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import { arrayOf } from './array-making.js';
 import { callValue, lowerArguments } from './calls.js';
 import { classValue, superValue } from './classes.js';

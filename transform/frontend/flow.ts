@@ -1,5 +1,5 @@
 // `return`, `break` and `continue` become flags, and the code that they skip goes under an `if`.
-import type { Atom, Block, Name } from '../../runtime/ir.js';
+import type { Atom, Block, Name } from '../../runtime/ir/ir.js';
 import type { Context, Target } from './context.js';
 
 /** How a statement can end. */

@@ -1,6 +1,6 @@
 // Arrays and records: how they are made, read and changed.
 import type { ts } from 'ts-morph';
-import { COUNT_LIMIT, type Atom } from '../../runtime/ir.js';
+import { COUNT_LIMIT, type Atom } from '../../runtime/ir/ir.js';
 import type { Context } from './context.js';
 import { present, toNumber } from './convert.js';
 import { readParams } from './inputs.js';

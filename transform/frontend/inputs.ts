@@ -1,7 +1,7 @@
 // The params as values, read from their columns.
 import type { ts } from 'ts-morph';
-import { labelOf, type Atom, type Name } from '../../runtime/ir.js';
-import type { Schema } from '../../runtime/model.js';
+import { labelOf, type Atom, type Name } from '../../runtime/ir/ir.js';
+import type { Schema } from '../../runtime/model/model.js';
 import type { Context } from './context.js';
 import { ENTRIES } from './dictionaries.js';
 import { newRecord, newTuple, tabulate } from './heap.js';

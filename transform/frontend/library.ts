@@ -1,6 +1,6 @@
 // What a model may import from `pathwise`, and its `rng` and `holder`.
 import type { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import { callable, lookUp, namespace, primitive, type Call } from './builtins.js';
 import { callValue } from './calls.js';
 import type { Context } from './context.js';

@@ -1,7 +1,7 @@
 // Every loop becomes the IR's one loop, which counts, and can stop early.
 import { ts } from 'ts-morph';
-import { contains, COUNT_LIMIT, OPEN_LOOP_LIMIT, stateIn, stateRead, stateWritten } from '../../runtime/ir.js';
-import type { Atom, Block, StatementOf } from '../../runtime/ir.js';
+import { contains, COUNT_LIMIT, OPEN_LOOP_LIMIT, stateIn, stateRead, stateWritten } from '../../runtime/ir/ir.js';
+import type { Atom, Block, StatementOf } from '../../runtime/ir/ir.js';
 import { arrayOf, keysOf } from './array-making.js';
 import { callValue } from './calls.js';
 import { Scope, type Context, type Target } from './context.js';

@@ -1,8 +1,8 @@
 // From a model's source to its IR.
 import { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
-import type { ModelIr, Schema } from '../../runtime/model.js';
-import { simplify } from '../simplify.js';
+import type { Atom } from '../../runtime/ir/ir.js';
+import type { ModelIr, Schema } from '../../runtime/model/model.js';
+import { simplify } from '../core/simplify.js';
 import { holderValue, rngValue } from './library.js';
 import { callValue } from './calls.js';
 import { Context, siteOf, type Refusal } from './context.js';

@@ -1,6 +1,6 @@
 // Names from outside the model's own scopes: module constants, functions, enums and imports.
 import { ts } from 'ts-morph';
-import type { Block } from '../../runtime/ir.js';
+import type { Block } from '../../runtime/ir/ir.js';
 import { globalValue } from './builtins.js';
 import { classValue } from './classes.js';
 import { Scope, siteOf, type Context } from './context.js';

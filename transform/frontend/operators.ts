@@ -1,7 +1,7 @@
 // The operators that evaluate both their operands.
 import { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
-import type { Ops } from '../../runtime/ops.js';
+import type { Atom } from '../../runtime/ir/ir.js';
+import type { Ops } from '../../runtime/math/ops.js';
 import type { Context } from './context.js';
 import { equals, isDefined, isPresent, misuse, NO_STRINGS, present, toIndex, toNumber, unwrapped } from './convert.js';
 import { isInstance } from './instances.js';

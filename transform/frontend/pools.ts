@@ -1,5 +1,5 @@
 // Where arrays and records are kept. Each region has buffers of its own, one for each leaf.
-import type { Atom, Block, Name } from '../../runtime/ir.js';
+import type { Atom, Block, Name } from '../../runtime/ir/ir.js';
 import type { Context } from './context.js';
 import type { Region } from './shapes.js';
 import { cellLeaves, leafLabel, type Leaves } from './slots.js';

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { Project, ts } from 'ts-morph';
-import { packageFolder } from '../../runtime/files.js';
+import { packageFolder } from '../../runtime/support/files.js';
 import { INT_MARK } from './schema.js';
 
 /** What models see of `pathwise`, whether or not it is installed beside them. */

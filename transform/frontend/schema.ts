@@ -1,7 +1,7 @@
 // From the TypeScript type of a model's params to its schema.
 import { ts } from 'ts-morph';
-import type { Name } from '../../runtime/ir.js';
-import type { Schema, Variant } from '../../runtime/model.js';
+import type { Name } from '../../runtime/ir/ir.js';
+import type { Schema, Variant } from '../../runtime/model/model.js';
 import { TYPED_ARRAYS } from './typed-arrays.js';
 
 /** In the types that the transformer sees, `Int` carries this property, so that the checker does not erase it. */

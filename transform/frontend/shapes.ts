@@ -1,6 +1,6 @@
 // What a variable, field or element can hold. A model is lowered again and again, each pass learning more of these
 // facts, until a pass learns nothing; so the last pass can choose the cheapest layout that is right.
-import type { Schema } from '../../runtime/model.js';
+import type { Schema } from '../../runtime/model/model.js';
 import type { Value } from './values.js';
 
 export class Facts {

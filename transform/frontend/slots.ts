@@ -1,6 +1,6 @@
 // Places that hold a value of any shape, as a set of scalar leaves in cells or buffers.
 import type { ts } from 'ts-morph';
-import type { Atom, Block, Name } from '../../runtime/ir.js';
+import type { Atom, Block, Name } from '../../runtime/ir/ir.js';
 import { boxBinding, constantBinding, depthOf } from './captures.js';
 import { Scope, type Context } from './context.js';
 import { moduleKnown } from './modules.js';

@@ -1,6 +1,6 @@
 // Statements, other than loops.
 import { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import { classValue } from './classes.js';
 import { Scope, type Context } from './context.js';
 import { equals } from './convert.js';
@@ -138,7 +138,7 @@ function lowerJump(context: Context, node: ts.BreakOrContinueStatement): Flow {
 
 /** A chain of tests. A clause that falls through is lowered again as part of the one before it. */
 function lowerSwitch(context: Context, node: ts.SwitchStatement): Flow {
-  const subject = lowerExpression(context, node.expression);
+  const integrand = lowerExpression(context, node.expression);
   const { clauses } = node.caseBlock;
   const { frame } = context;
   const enter = (first: number): Flow => {
@@ -157,7 +157,7 @@ function lowerSwitch(context: Context, node: ts.SwitchStatement): Flow {
     const clause = clauses[position];
     if (!clause) return enter(clauses.findIndex(ts.isDefaultClause));
     if (ts.isDefaultClause(clause)) return test(position + 1);
-    const matches = equals(context, subject, lowerExpression(context, clause.expression), clause);
+    const matches = equals(context, integrand, lowerExpression(context, clause.expression), clause);
     return branch(
       context,
       matches,

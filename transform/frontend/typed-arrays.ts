@@ -1,5 +1,5 @@
-import type { Atom } from '../../runtime/ir.js';
-import type { Ops } from '../../runtime/ops.js';
+import type { Atom } from '../../runtime/ir/ir.js';
+import type { Ops } from '../../runtime/math/ops.js';
 
 const signed = (bits: number) => (m: Ops<Atom>, x: Atom) => m.shr(m.shl(x, 32 - bits), 32 - bits);
 const unsigned = (bits: number) => (m: Ops<Atom>, x: Atom) => m.bitAnd(x, 2 ** bits - 1);

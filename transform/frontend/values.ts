@@ -1,6 +1,6 @@
 // What an expression stands for while a model is lowered: its type, known now, and the atoms that hold it at run time.
 import type { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir.js';
+import type { Atom } from '../../runtime/ir/ir.js';
 import type { Scope } from './context.js';
 import type { Region } from './shapes.js';
 

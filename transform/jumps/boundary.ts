@@ -4,15 +4,15 @@
 // they lie just on either side of the boundary, and the unchanged path is run at both points. So all tests of one
 // condition flip together, however they are written; no run is in a state that the model could not reach; and a kink
 // gives no difference. A boundary belongs to the first decision that differs between the two runs.
-import { companion, type Atom, type Name, type Program, type Statement } from '../../runtime/ir.js';
-import { adjointBuffer, adjointOf, type AdjointOptions } from '../adjoint.js';
+import { companion, type Atom, type Name, type Program, type Statement } from '../../runtime/ir/ir.js';
+import { adjointBuffer, adjointOf, type AdjointOptions } from '../autodiff/adjoint.js';
 import { NORMALS } from '../analysis/activity.js';
 import { rangeOver } from '../analysis/ranges.js';
-import type { Builder } from '../builder.js';
-import { LARGEST_TABLE, type NormalSource, type PathNormals } from '../kernel/normals.js';
-import type { Prepared } from '../kernel/prepare.js';
-import type { Bounds } from '../kernel/specialise.js';
-import { inlineReplacing } from '../rewriter.js';
+import type { Builder } from '../core/builder.js';
+import { LARGEST_TABLE, type NormalSource, type PathNormals } from '../random/normals.js';
+import type { Prepared } from '../staging/prepare.js';
+import type { Bounds } from '../staging/specialise.js';
+import { inlineReplacing } from '../core/rewriter.js';
 import { FINDINGS, FOUND, NEAR, nudged, probe, readingNudged, screened, TARGET, type Findings } from './probes.js';
 import { COARSEST, findBoundary } from './search.js';
 import { jumpSites, withoutStops, type JumpSite } from './sites.js';

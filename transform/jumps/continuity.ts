@@ -1,7 +1,7 @@
 // Proves that a comparison is only a kink: that both of its sides give the same values where they meet.
-import { isName, stateIn, stateWritten, walk } from '../../runtime/ir.js';
-import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir.js';
-import { primitives, type Primitive } from '../../runtime/primitives.js';
+import { isName, stateIn, stateWritten, walk } from '../../runtime/ir/ir.js';
+import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
+import { primitives, type Primitive } from '../../runtime/ir/primitives.js';
 
 /** Two values that must agree on the boundary, and what they flow into. */
 type Meeting = { sides: [Atom, Atom]; target: Name };

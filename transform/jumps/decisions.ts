@@ -1,9 +1,9 @@
 // The operations at which a path's payoff can jump or bend, and how to watch them as the path runs.
-import { isName, type Atom, type Name, type Program, type Statement, type StatementOf } from '../../runtime/ir.js';
-import type { Ops } from '../../runtime/ops.js';
-import { primitives, type Primitive } from '../../runtime/primitives.js';
-import { Builder } from '../builder.js';
-import { Rewriter } from '../rewriter.js';
+import { isName, type Atom, type Name, type Program, type Statement, type StatementOf } from '../../runtime/ir/ir.js';
+import type { Ops } from '../../runtime/math/ops.js';
+import { primitives, type Primitive } from '../../runtime/ir/primitives.js';
+import { Builder } from '../core/builder.js';
+import { Rewriter } from '../core/rewriter.js';
 
 type Gap = (m: Ops<Atom>, a: Atom, b: Atom) => Atom;
 

@@ -1,9 +1,9 @@
 // Follows the whole numbers that decisions make, such as a count of days above a level or a rounded price, to later
 // tests of them. Such a test has no boundary of its own: its jump is at a few of the first decision's boundaries, and
 // a pilot run can easily meet none of those.
-import { blocksOf, contains, definedBy, isName, stateRead, stateWritten, walk } from '../../runtime/ir.js';
-import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir.js';
-import { primitives } from '../../runtime/primitives.js';
+import { blocksOf, contains, definedBy, isName, stateRead, stateWritten, walk } from '../../runtime/ir/ir.js';
+import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
+import { primitives } from '../../runtime/ir/primitives.js';
 import { Graph } from '../analysis/activity.js';
 import { truncates, type Threshold } from './decisions.js';
 

@@ -1,8 +1,8 @@
 // The variants of a path that the boundary terms are made from.
-import { companion, type Atom, type Name, type Program } from '../../runtime/ir.js';
-import { Builder } from '../builder.js';
-import { replacing } from '../rewriter.js';
-import { simplify } from '../simplify.js';
+import { companion, type Atom, type Name, type Program } from '../../runtime/ir/ir.js';
+import { Builder } from '../core/builder.js';
+import { replacing } from '../core/rewriter.js';
+import { simplify } from '../core/simplify.js';
 import { fingerprint, watching, type DecisionSite } from './decisions.js';
 
 /** Input: the half-width of the window in each slot. */

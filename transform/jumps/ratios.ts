@@ -1,6 +1,6 @@
 // Finds the kinks that a division turns into jumps, as in `x / Math.abs(x)` and `Math.max(x, 0) / x`.
-import { isName, walk, type Atom, type Name, type Program, type StatementOf } from '../../runtime/ir.js';
-import { primitives } from '../../runtime/primitives.js';
+import { isName, walk, type Atom, type Name, type Program, type StatementOf } from '../../runtime/ir/ir.js';
+import { primitives } from '../../runtime/ir/primitives.js';
 import { isKink } from './decisions.js';
 
 type Operation = StatementOf<'op'>;

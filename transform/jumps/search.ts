@@ -1,6 +1,6 @@
 // Finds how far a path's normals must move for its gap to be zero, by the secant method.
-import type { Atom } from '../../runtime/ir.js';
-import type { Builder } from '../builder.js';
+import type { Atom } from '../../runtime/ir/ir.js';
+import type { Builder } from '../core/builder.js';
 import type { Findings } from './probes.js';
 
 /** Distances are in standard deviations. The search stops within PRECISION, and has failed beyond COARSEST. */

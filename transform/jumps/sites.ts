@@ -8,12 +8,12 @@ import {
   type Name,
   type Program,
   type StatementOf,
-} from '../../runtime/ir.js';
-import { memo } from '../../runtime/memo.js';
+} from '../../runtime/ir/ir.js';
+import { cached } from '../../runtime/support/cache.js';
 import { derivativeFlow, NORMALS } from '../analysis/activity.js';
 import { Ranges } from '../analysis/ranges.js';
-import { removeDeadCode } from '../dead-code.js';
-import type { Prepared } from '../kernel/prepare.js';
+import { removeDeadCode } from '../core/dead-code.js';
+import type { Prepared } from '../staging/prepare.js';
 import { Continuity } from './continuity.js';
 import { DiscreteFlow, isComparison, type Tested } from './discrete.js';
 import { isDecision, isKink, truncates, type DecisionSite } from './decisions.js';
@@ -146,7 +146,7 @@ export const slotCount = (sites: DecisionSite[]): number => sites.reduce((sum, {
 export const lineCount = (sites: JumpSite[]): number => new Set(sites.map(({ line }) => line)).size;
 
 export function jumpSites(prepared: Prepared, inputs: Name[]): JumpSite[] {
-  return memo(prepared, `sites ${inputs}`, () => find(prepared, inputs));
+  return cached(find, prepared, inputs);
 }
 
 /** Every decision and comparison that bears on the result and passes the filter, for `fingerprintProgram`. */

@@ -1,15 +1,15 @@
 // Puts together the program that a back end runs: a loop over paths that draws, evaluates and adds up.
-import type { Atom, Name, Program } from '../../runtime/ir.js';
-import { memo } from '../../runtime/memo.js';
-import { toJson } from '../../runtime/serialise.js';
-import { adjointBuffer, adjointOf, type AdjointOptions } from '../adjoint.js';
-import { Builder } from '../builder.js';
+// It knows which parts a job needs. It does not know the back end, or what is done with the sums.
+import type { Atom, Name, Program } from '../../runtime/ir/ir.js';
+import { cached } from '../../runtime/support/cache.js';
+import { adjointBuffer, adjointOf, type AdjointOptions } from '../autodiff/adjoint.js';
+import { Builder } from '../core/builder.js';
 import { BoundaryTerms } from '../jumps/boundary.js';
-import { inlineReplacing, type Replace } from '../rewriter.js';
-import { simplify } from '../simplify.js';
-import { isStored, KERNEL_BOUNDS, NormalSource, type Recipe } from './normals.js';
-import type { Prepared } from './prepare.js';
-import type { Bounds } from './specialise.js';
+import { inlineReplacing, type Replace } from '../core/rewriter.js';
+import { simplify } from '../core/simplify.js';
+import { isStored, KERNEL_BOUNDS, NormalSource, type Recipe } from '../random/normals.js';
+import type { Prepared } from '../staging/prepare.js';
+import type { Bounds } from '../staging/specialise.js';
 
 /** The output that sums the payoffs. */
 export const PAYOFF: Name = 'payoff%kernel';
@@ -98,5 +98,5 @@ function build(prepared: Prepared, spec: KernelSpec): Kernel {
 }
 
 export function kernelFor(prepared: Prepared, spec: KernelSpec): Kernel {
-  return memo(prepared, `kernel ${toJson(spec)}`, () => build(prepared, spec));
+  return cached(build, prepared, spec);
 }

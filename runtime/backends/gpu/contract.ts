@@ -1,6 +1,6 @@
 // What the host and a generated shader agree on. One invocation runs one path, in single precision.
-import type { BufferRole, Name, Program } from '../../ir.js';
-import type { Kinds } from '../../kinds.js';
+import type { BufferRole, Name, Program } from '../../ir/ir.js';
+import type { Kinds } from '../../ir/kinds.js';
 
 /** Single precision holds every whole number below this. */
 export const LARGEST_EXACT = 2 ** 24;

@@ -1,7 +1,7 @@
 // The one WebGPU device of a process or a page, with the pipelines and buffers that runs share.
-import { RunError } from '../../errors.js';
-import { memo } from '../../memo.js';
-import { importPeer } from '../../optional.js';
+import { RunError } from '../../support/errors.js';
+import { recentTable } from '../../support/cache.js';
+import { importPeer } from '../../support/optional.js';
 import { checkArithmetic } from './probe.js';
 
 /** The values of `GPUBufferUsage`, which is no global in Node. */
@@ -29,6 +29,7 @@ const FAILURES: Record<GPUErrorFilter, string> = {
 };
 
 export class Gpu {
+  private readonly pipelines = recentTable<string, Promise<GPUComputePipeline>>(48);
   readonly name: string;
   readonly isSoftware: boolean;
   /** Why the device was lost, once it is. */
@@ -79,7 +80,7 @@ export class Gpu {
     const { device } = this;
     const types: GPUBufferBindingType[] = ['uniform', 'read-only-storage', ...new Array(written).fill('storage')];
     const entries = types.map((type, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer: { type } }));
-    return memo(this, code, () =>
+    return this.pipelines(code, () =>
       this.checked(() =>
         device.createComputePipelineAsync({
           layout: device.createPipelineLayout({ bindGroupLayouts: [device.createBindGroupLayout({ entries })] }),

@@ -1,8 +1,17 @@
 // Prints a kernel as a WGSL compute shader, in the user's own names.
-import { isName, labelOf, walk, type Atom, type Block, type Name, type Statement, type StatementOf } from '../../ir.js';
-import type { Kind } from '../../kinds.js';
-import { primitives, type Primitive } from '../../primitives.js';
-import { operandKinds } from '../contract.js';
+import {
+  isName,
+  labelOf,
+  walk,
+  type Atom,
+  type Block,
+  type Name,
+  type Statement,
+  type StatementOf,
+} from '../../ir/ir.js';
+import type { Kind } from '../../ir/kinds.js';
+import { primitives, type Primitive } from '../../ir/primitives.js';
+import { operandKinds } from '../contract/contract.js';
 import { inlinedValues } from '../js/layout.js';
 import { Directory, SIGNALS, TOO_COARSE, type DeviceProgram } from './contract.js';
 import { float, functionsFor, LIBRARY } from './library.js';

@@ -1,6 +1,6 @@
 // WGSL does not promise that arithmetic makes or keeps NaN and Infinity. Hardware does, and a path that goes wrong
 // fails a run only because it does. So each device is asked.
-import { RunError } from '../../errors.js';
+import { RunError } from '../../support/errors.js';
 import type { Gpu } from './device.js';
 
 const GIVEN = { zero: 0, huge: 3e38, infinite: Infinity, invalid: NaN };

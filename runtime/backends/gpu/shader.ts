@@ -1,8 +1,8 @@
 // A compiled kernel on a device: lays out its memory, sizes its dispatches, and runs one.
-import { RunError } from '../../errors.js';
-import type { Name } from '../../ir.js';
-import type { Columns } from '../../model.js';
-import { BATCHES, type Chunk, type Work } from '../contract.js';
+import { RunError } from '../../support/errors.js';
+import type { Name } from '../../ir/ir.js';
+import type { Columns } from '../../model/model.js';
+import { BATCHES, type Chunk, type Work } from '../contract/contract.js';
 import { Directory, LAUNCH, REPORT, WORKGROUP, type DeviceProgram } from './contract.js';
 import type { Gpu } from './device.js';
 import { printShader } from './print.js';

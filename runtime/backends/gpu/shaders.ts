@@ -1,5 +1,5 @@
 // The WGSL that is the same for every model: the frame around a path, and the sums.
-import { BATCHES } from '../contract.js';
+import { BATCHES } from '../contract/contract.js';
 import { LAUNCH, REPORT, WORKGROUP, type Directory } from './contract.js';
 
 export const LAUNCH_BINDING = `struct Launch { ${LAUNCH.map((field) => `${field}: u32`).join(', ')} }

@@ -1,8 +1,8 @@
 // Runs a shader over a list of chunks, and adds up its sums in double precision.
-import { RunError } from '../../errors.js';
-import type { Name } from '../../ir.js';
-import type { Columns } from '../../model.js';
-import { BATCHES, type Chunk, type Outcome, type Work } from '../contract.js';
+import { RunError } from '../../support/errors.js';
+import type { Name } from '../../ir/ir.js';
+import type { Columns } from '../../model/model.js';
+import { BATCHES, type Chunk, type Outcome, type Work } from '../contract/contract.js';
 import { REPORT, TOO_COARSE } from './contract.js';
 import type { Dispatched, Shader, Span } from './shader.js';
 

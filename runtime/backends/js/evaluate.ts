@@ -1,8 +1,8 @@
 // Runs a program on this thread, as printed JavaScript.
-import { RunError } from '../../errors.js';
-import type { Name, Program, Site } from '../../ir.js';
-import { plain } from '../../primitives.js';
-import { MEMORY_LIMIT } from '../contract.js';
+import { RunError } from '../../support/errors.js';
+import type { Name, Program, Site } from '../../ir/ir.js';
+import { plain } from '../../ir/primitives.js';
+import { MEMORY_LIMIT } from '../contract/contract.js';
 import { printBody } from './print.js';
 import { createSupport, type Failure, type Support } from './support.js';
 

@@ -9,7 +9,7 @@ import {
   type Name,
   type Program,
   type Statement,
-} from '../../ir.js';
+} from '../../ir/ir.js';
 
 /** An expression of more operations than this is hard to read. */
 const MOST_OPERATIONS = 9;
@@ -32,17 +32,17 @@ export function inlinedValues(program: Program): Set<Name> {
       .set(key, table.get(key) ?? [])
       .get(key)!
       .push(value);
-  const survey = (block: Block, parent?: Entry): void => {
+  const visit = (block: Block, parent?: Entry): void => {
     for (const s of block) {
       const entry: Entry = { s, block, position: entries.length, end: 0, parent };
       entries.push(entry);
       s.args.forEach((arg) => note(uses, arg, entry));
       if (stateWritten(s) && s.kind !== 'reserve') note(writes, stateWritten(s)!, entry.position);
-      blocksOf(s).forEach((inner) => survey(inner, entry));
+      blocksOf(s).forEach((inner) => visit(inner, entry));
       entry.end = entries.length;
     }
   };
-  survey(program.body);
+  visit(program.body);
   const position = entries.length;
   note(uses, program.result, {
     s: { kind: 'check', message: '', args: [] },

@@ -9,9 +9,9 @@ import {
   type Program,
   type Statement,
   type StatementOf,
-} from '../../ir.js';
-import { Kinds } from '../../kinds.js';
-import type { Primitive } from '../../primitives.js';
+} from '../../ir/ir.js';
+import { Kinds } from '../../ir/kinds.js';
+import type { Primitive } from '../../ir/primitives.js';
 import { inlinedValues } from './layout.js';
 
 /** Code, and how tightly it binds. */

@@ -1,9 +1,9 @@
 // Builds a kernel with the system's C compiler, once for each source, compiler and processor.
-import { RunError } from '../../errors.js';
-import { cacheFolder, digest, partialName } from '../../files.js';
-import { memo } from '../../memo.js';
-import { resolvePeer } from '../../optional.js';
-import { planMemory, type Code, type VectorProgram } from '../contract.js';
+import { RunError } from '../../support/errors.js';
+import { cacheFolder, digest, partialName } from '../../support/files.js';
+import { recentTable } from '../../support/cache.js';
+import { resolvePeer } from '../../support/optional.js';
+import { planMemory, type Code, type VectorProgram } from '../contract/contract.js';
 import { printC } from './print.js';
 
 /** No fast-math, and no fusing but what the IR asks for. */
@@ -61,9 +61,11 @@ function widthOf(macros: string): number {
 /** Names the compiler, so that a kernel built by one is not taken for another's. */
 export const nativeCompiler = (): string => globalThis.process?.env.CC?.trim() || 'cc';
 
+const toolchains = recentTable<string, ReturnType<typeof findToolchain>>(4);
+
 export async function compileNative(vector: VectorProgram): Promise<Code> {
   const loader = resolvePeer('koffi', "backend 'native'");
-  const { command, macros } = await memo(compileNative, nativeCompiler(), () => findToolchain(nativeCompiler()));
+  const { command, macros } = await toolchains(nativeCompiler(), () => findToolchain(nativeCompiler()));
   const width = widthOf(macros);
   const plan = planMemory(vector, width * VECTORS_IN_FLIGHT);
   const source = printC(vector, plan, width);

@@ -1,8 +1,8 @@
 // The C for each primitive, on scalars and on vectors. Nothing but serial numbers and literals reaches the text.
-import { isName, type Atom, type Name, type StatementOf } from '../../ir.js';
-import type { Kind } from '../../kinds.js';
-import type { Primitive } from '../../primitives.js';
-import { operandKinds, type VectorProgram } from '../contract.js';
+import { isName, type Atom, type Name, type StatementOf } from '../../ir/ir.js';
+import type { Kind } from '../../ir/kinds.js';
+import type { Primitive } from '../../ir/primitives.js';
+import { operandKinds, type VectorProgram } from '../contract/contract.js';
 
 const SCALAR_TYPES = { real: 'double', int: 'int32_t', bool: 'int' };
 const VECTOR_TYPES = { real: 'reals', int: 'ints', bool: 'masks' };

@@ -1,7 +1,7 @@
 // The native back end's C: statements, memory and control flow.
-import type { Atom, Block, Name, Statement, StatementOf } from '../../ir.js';
-import { FAILED, frameLayout, headerOf, type MemoryPlan, type VectorProgram } from '../contract.js';
-import { Interleaver } from '../interleave.js';
+import type { Atom, Block, Name, Statement, StatementOf } from '../../ir/ir.js';
+import { FAILED, frameLayout, headerOf, type MemoryPlan, type VectorProgram } from '../contract/contract.js';
+import { Interleaver } from '../contract/interleave.js';
 import { operation, Values } from './operations.js';
 import { prelude } from './prelude.js';
 

@@ -8,8 +8,15 @@ import {
   type Name,
   type Statement,
   type StatementOf,
-} from '../../ir.js';
-import { FAILED, frameLayout, headerOf, planMemory, type MemoryPlan, type VectorProgram } from '../contract.js';
+} from '../../ir/ir.js';
+import {
+  FAILED,
+  frameLayout,
+  headerOf,
+  planMemory,
+  type MemoryPlan,
+  type VectorProgram,
+} from '../contract/contract.js';
 import {
   branch,
   branchIf,

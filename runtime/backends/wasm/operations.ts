@@ -1,8 +1,8 @@
 // The instructions for each primitive, on scalars and on vectors.
-import { isName, type Atom, type StatementOf } from '../../ir.js';
-import type { Kind } from '../../kinds.js';
-import type { Primitive } from '../../primitives.js';
-import { operandKinds } from '../contract.js';
+import { isName, type Atom, type StatementOf } from '../../ir/ir.js';
+import type { Kind } from '../../ir/kinds.js';
+import type { Primitive } from '../../ir/primitives.js';
+import { operandKinds } from '../contract/contract.js';
 import { call, i32, joined, OP, shuffle, type Bytes } from './encoding.js';
 import type { Registers } from './registers.js';
 

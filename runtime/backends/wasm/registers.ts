@@ -1,8 +1,8 @@
 // Where a kernel's values live. A uniform value is one scalar local; a varying one is a few 128-bit locals.
-import { isName, type Atom, type Name } from '../../ir.js';
-import type { Kind } from '../../kinds.js';
-import type { MemoryPlan, VectorProgram } from '../contract.js';
-import { Interleaver } from '../interleave.js';
+import { isName, type Atom, type Name } from '../../ir/ir.js';
+import type { Kind } from '../../ir/kinds.js';
+import type { MemoryPlan, VectorProgram } from '../contract/contract.js';
+import { Interleaver } from '../contract/interleave.js';
 import {
   extractLane,
   f64,

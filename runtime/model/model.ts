@@ -1,0 +1,70 @@
+// What users write, and what compiling adds to it.
+// This folder knows params, their columns and the draws of a path. It does not know how a program runs.
+import type { Name, Program, Site } from '../ir/ir.js';
+
+/** A whole number. It gets no Greek. */
+export type Int = number;
+
+/** The draws of one path. Each call takes the next standard normal `z`. */
+export interface Random {
+  /** `z`. */
+  normal(): number;
+  /** `mean + sd * z`. */
+  normal(mean: number, sd: number): number;
+  /** `normCdf(z)`. */
+  uniform(): number;
+}
+
+/** Whoever holds a right to exercise early. */
+export interface Holder {
+  /** Whether to take `value`, discounted to today, given the `state` that the decision may depend on. */
+  exercises(value: number, ...state: number[]): boolean;
+}
+
+/** The discounted payoff of one path. */
+export type Model<P> = (params: P, rng: Random, holder: Holder) => number;
+
+/**
+ * The type of a model's params, and the input buffer ("column") that holds each leaf.
+ * A column has one entry for each time its leaf occurs, in order: outside any array one, inside arrays one for each
+ * element of the innermost. All columns under one array therefore share an index. Under an absent optional, or a
+ * variant that was not taken, each column gets a 0 and each array is empty.
+ */
+export type Schema =
+  /** `real` gets a Greek. `count` is a plain number used as a count, size or index. `int` must be whole. */
+  | { kind: 'number'; column: Name; role: 'real' | 'count' | 'int'; allowed?: number[] }
+  /** Stored as 0 or 1. */
+  | { kind: 'boolean'; column: Name }
+  /** Stored as its index in the model's `strings`; others get further indexes, equal where the strings are. */
+  | { kind: 'string'; column: Name; allowed?: string[] }
+  /** The column holds 1 where there is a value, 0 for undefined and, if `nullable`, -1 for null. */
+  | { kind: 'optional'; column: Name; value: Schema; nullable?: boolean }
+  /** `start` holds the index of the array's first element in the item's columns. */
+  | { kind: 'array'; start: Name; length: Name; item: Schema }
+  | { kind: 'tuple'; items: Schema[] }
+  /** A union of records has the fields of them all; each variant names those that go with one value of `tag`. */
+  | { kind: 'record'; fields: [string, Schema][]; tag?: string; variants?: Variant[] }
+  /** A record with any keys, stored as an array of `[key, value]` tuples. */
+  | { kind: 'dictionary'; entries: Extract<Schema, { kind: 'array' }> }
+  /** Of a type that a model cannot read, such as a `Date`. Any value passes. */
+  | { kind: 'unread' };
+
+export interface Variant {
+  value: string | number | boolean;
+  required: string[];
+  optional: string[];
+}
+
+/** A model as data: all that the back ends need. */
+export interface ModelIr {
+  name: string;
+  /** Where the model is declared. */
+  site: Site;
+  schema: Schema;
+  strings: string[];
+  /** Its input buffers are the schema's columns. It has no output buffer. */
+  program: Program;
+}
+
+/** The contents of buffers, by name. */
+export type Columns = Record<Name, Float64Array>;

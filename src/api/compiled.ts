@@ -1,0 +1,63 @@
+// One run of a compiled model, from its session to its result.
+import type { Model } from '../../runtime/model/model.js';
+import { withExerciseRule } from '../exercise/rule.js';
+import type { GreeksOptions, PriceOptions } from '../core/options.js';
+import type { Estimate, GreeksResult, Jump, PriceResult } from '../core/result.js';
+import { rehearseIfOpenEnded } from '../job/endless.js';
+import { addQuantities, nameOf, shaped, wantedBy, type Wanted } from '../estimators/quantities.js';
+import { Session } from '../run/session.js';
+import { Estimator, Simulator } from '../run/simulate.js';
+import { Controls } from '../estimators/controls.js';
+import { reviewSets, samplingFor } from '../sampling/techniques.js';
+import { reaches, reviewTolerance } from '../sampling/tolerance.js';
+import { withEffectivePaths } from '../jumps/effective-paths.js';
+
+/** `pick` reads the estimates that the caller wants, by name. */
+async function estimate<P, Picked>(
+  session: Session<P>,
+  params: P,
+  wanted: Wanted | undefined,
+  pick: (read: (name: string) => Estimate, jumps: Jump<P>[]) => Picked,
+): Promise<Picked & Omit<PriceResult, 'price'>> {
+  const { options } = session;
+  const { tolerance } = options;
+  const controls = new Controls(options, params);
+  const { integrand, extras } = await withExerciseRule(session);
+  const { sampling: chosen, warnings } = await samplingFor(integrand, options, session.seed);
+  const sampling = withEffectivePaths(chosen, tolerance !== undefined);
+  await rehearseIfOpenEnded(integrand, sampling, options);
+  const estimator = new Estimator();
+  const quantities = await addQuantities(estimator, integrand, sampling, options, wanted);
+  await controls.addTo(estimator, sampling, quantities);
+
+  const run = new Simulator(estimator, tolerance === undefined ? undefined : (sofar) => reaches(tolerance, sofar));
+  const { accumulator, about, paths } = await run.run(options);
+  const review = quantities.review<P>(accumulator, paths);
+  return {
+    ...pick((name) => quantities.read(accumulator, name), review.jumps),
+    warnings: [
+      ...review.warnings,
+      ...warnings,
+      ...controls.review(run),
+      ...reviewSets(run),
+      ...(tolerance === undefined ? [] : reviewTolerance(tolerance, run)),
+    ],
+    run: session.finish(sampling, about, paths),
+    provenance: session.provenance,
+    ...extras,
+  };
+}
+
+export async function price<P>(model: Model<P>, params: NoInfer<P>, options: PriceOptions = {}): Promise<PriceResult> {
+  return estimate(new Session(model, params, options), params, undefined, (read) => ({ price: read(nameOf()) }));
+}
+
+export async function greeks<P>(
+  model: Model<P>,
+  params: NoInfer<P>,
+  options: GreeksOptions = {},
+): Promise<GreeksResult<P>> {
+  const session = new Session(model, params, options);
+  const wanted = wantedBy(options, session.flat.inputs);
+  return estimate(session, params, wanted, (read, jumps) => ({ ...shaped<P>(wanted, read), jumps }));
+}

@@ -1,2 +1,0 @@
-export { bounds, type BoundsOptions, type BoundsResult } from './bounds.js';
-export type { ExerciseRule } from './options.js';

@@ -1,0 +1,64 @@
+// Turns one written value into the number, boolean or string that the schema asks for.
+import type { Schema } from '../../../runtime/model/model.js';
+import { formatPath, showValue, type Path } from '../../../runtime/support/names.js';
+import { flattenParams } from '../../../runtime/model/params.js';
+import { fold, refuse, tidy, type Given } from './given.js';
+import { readNumber } from './numbers.js';
+import { label, matches } from './places.js';
+
+// Spreadsheets save booleans in their own language.
+const TRUE = ['true', 'yes', 'y', 'on', '1', 'wahr', 'vrai', 'verdadero', 'vero', 'waar'];
+const FALSE = ['false', 'no', 'n', 'off', '0', 'falsch', 'faux', 'falso', 'onwaar'];
+
+export function readBoolean(text: string): boolean | undefined {
+  const word = fold(text);
+  return TRUE.includes(word) || (FALSE.includes(word) ? false : undefined);
+}
+
+export function plainValue(given: Given): unknown {
+  if (given.kind === 'list') return given.items.map(plainValue);
+  if (given.kind === 'record')
+    return Object.fromEntries(given.fields.map(({ name, value }) => [name, plainValue(value)]));
+  return given.kind === 'text' ? given.text : given.value;
+}
+
+function convert(schema: Schema, given: Given, path: Path): unknown {
+  if (given.kind === 'literal' && given.value !== null && schema.kind !== 'number') {
+    return convert(schema, { kind: 'text', text: String(given.value), where: given.where }, path);
+  }
+  if (given.kind !== 'text') return plainValue(given);
+  if (schema.kind === 'string') {
+    const found = matches(given.text, schema.allowed ?? []);
+    return found.length === 1 ? found[0] : given.text;
+  }
+  if (schema.kind === 'boolean') return readBoolean(given.text) ?? given.text;
+  const text = tidy(given.text);
+  const numbers = readNumber(text, given.notation);
+  if (numbers.length > 1) {
+    const padded = text.replace(/[.,]\d+/, '$&0');
+    const cure = `write ${padded} for the first or ${text.replace(/[.,]/, '')} for the second`;
+    refuse(given, `${label(path)} is ambiguous: "${text}" may be ${numbers.join(' or ')}; ${cure}`);
+  }
+  return numbers[0] ?? given.text;
+}
+
+export const isBlank = (given: Given): boolean => given.kind === 'text' && !given.quoted && given.text === '';
+
+export function refuseValue(given: Given, path: Path, expected: string): never {
+  if (isBlank(given)) refuse(given, `${label(path)} has no value`);
+  refuse(given, `${label(path)} must be ${expected}, not ${showValue(plainValue(given))}`);
+}
+
+export function readValue(schema: Schema, given: Given, path: Path): unknown {
+  if (isBlank(given) && (schema.kind !== 'string' || schema.allowed)) refuseValue(given, path, 'given');
+  const value = convert(schema, given, path);
+  if (schema.kind === 'number' && schema.role !== 'int' && !schema.allowed && Number.isFinite(value)) return value;
+  // The check that every run makes, made here so that its message can name the cell.
+  const name = formatPath(path) || 'params';
+  try {
+    flattenParams({ schema: { kind: 'record', fields: [[name, schema]] }, strings: [] }, { [name]: value });
+  } catch (error) {
+    refuse(given, (error as Error).message);
+  }
+  return value;
+}

@@ -1,8 +1,0 @@
-import type { AnyResult } from '../output/contents.js';
-import type { Progress } from '../result.js';
-
-/** One HTML page that needs no script, font or network. The plotting library loads only when this is called. */
-export async function renderReport(result: AnyResult, convergence: Progress[]): Promise<string> {
-  const { renderPage } = await import('./page.js');
-  return renderPage(result, convergence);
-}
