@@ -3,7 +3,6 @@
 import type { Name, Program } from '../../runtime/ir/ir.js';
 import { cached } from '../../runtime/support/cache.js';
 import type { Input } from '../../runtime/model/params.js';
-import { jumpSites, withoutStops } from '../../transform/jumps/sites.js';
 import { hasScores } from '../../transform/likelihood/scores.js';
 import { simplify } from '../../transform/core/simplify.js';
 import { tangentBuffer, tangentOf } from '../../transform/autodiff/tangent.js';
@@ -11,7 +10,7 @@ import { addDualSummands, addTapeSummands } from './operator-methods.js';
 import type { GreeksOptions, METHODS } from '../core/options.js';
 import type { Integrand } from '../job/integrand.js';
 import type { Task } from './task.js';
-import { bumpMoves, probeOf } from './bump-size.js';
+import { bump } from './bump.js';
 import { Jumps, warningAt } from '../jumps/jumps.js';
 import { likelihoodRatioIntegrand, vibratoIntegrand } from './scored.js';
 import { gradientSummand, meanSummand } from '../jumps/gradient.js';
@@ -77,30 +76,6 @@ const tangent: Method = (task) => {
     estimator.summands.push(meanSummand(tangentIntegrand(integrand, input), sampling, [[at + i, 1]])),
   );
   return addBoundaryTerms(task);
-};
-
-/** A bump moves what a derivative stops at too, such as the state that an exercise rule reads. */
-function hasSteps(integrand: Integrand): boolean {
-  const moving = integrand.derived(cached(withoutStops, integrand.program));
-  return jumpSites(moving.prepared, moving.activeInputs([...moving.reals])).length > 0;
-}
-
-const bump: Method = async ({ integrand, sampling, inputs, estimator, at, options }) => {
-  const mayJump = options.jumps !== 'ignore' && hasSteps(integrand);
-  const unmoved: [number, number][] = [[0, 1]];
-  estimator.summands.push(meanSummand(integrand, sampling, unmoved));
-  inputs.forEach((input, i) => {
-    const [up, down] = bumpMoves(integrand.valueAt(input), probeOf(integrand, input), options, mayJump);
-    for (const [move, sign] of [
-      [up, 1],
-      [down, -1],
-    ]) {
-      const term: [number, number] = [at + i, sign / (up - down)];
-      if (move === 0) unmoved.push(term);
-      else estimator.summands.push(meanSummand(integrand.moved(input, move), sampling, [term]));
-    }
-  });
-  return undefined;
 };
 
 export const methods: Record<(typeof METHODS)[number], Method> = {
