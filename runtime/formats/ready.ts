@@ -4,9 +4,9 @@ import type { Printed } from '../backends/js/evaluate.js';
 import { InputError } from '../support/errors.js';
 import type { ModelIr } from '../model/model.js';
 import { evaluatorOf } from '../operators/evaluator.js';
+import { FORMAT, migrate } from './migrate.js';
 
-/** The version of the IR, and of the way that generated functions are called. */
-export const FORMAT = 1;
+export { FORMAT };
 
 /** Registered, so that generated code can attach to it without importing anything. */
 export const READY_KEY = 'pathwise.model';
@@ -45,10 +45,19 @@ export function readyOf(model: unknown): Ready {
         "A model written on 'pathwise/operators' needs none of these: wrap it in operatorModel().",
     );
   }
-  if (ready.format !== FORMAT) {
+  if (!Number.isInteger(ready.format) || ready.format < 1 || ready.format > FORMAT) {
     throw new InputError(
-      `this model was generated in format ${ready.format}, and this version reads format ${FORMAT}; upgrade pathwise, or run \`pathwise build\` again`,
+      `this model was generated in format ${ready.format}, and this version reads formats 1 to ${FORMAT}; upgrade pathwise, or run \`pathwise build\` again`,
     );
   }
-  return ready;
+  return ready.format === FORMAT ? ready : migrated(ready);
+}
+
+/** Compiled programs are cached by the identity of their IR, so a module is migrated only once. */
+const migrations = new WeakMap<Ready, Ready>();
+
+function migrated(stored: Ready): Ready {
+  if (!migrations.has(stored))
+    migrations.set(stored, { ...stored, format: FORMAT, ir: migrate(stored.ir, stored.format) });
+  return migrations.get(stored)!;
 }

@@ -124,7 +124,7 @@ export const primitives: Record<Primitive, PrimitiveInfo> = {
   /** The identity, with no derivative. */
   stop: step((a) => a),
   /** The first argument, with the third as its derivative by the second: a derivative that the user gave. */
-  link: {
+  customDerivative: {
     signature: 'nnnn',
     value: (a: number) => a,
     rules: [same, (m, d, _y, _a, _b, c) => m.scale(d, c)],

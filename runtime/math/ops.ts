@@ -22,7 +22,7 @@ export type Ops<T, B = T> = Record<UnaryName, (a: T | number) => T> &
     not(a: B): B;
     any(a: B): B;
     select(condition: B, whenTrue: T | number, whenFalse: T | number): T;
-    link(value: T | number, argument: T | number, partial: T | number): T;
+    customDerivative(value: T | number, argument: T | number, partial: T | number): T;
   };
 
 /** Arithmetic with a lazy choice, for maths whose rare cases should cost nothing until they occur. */

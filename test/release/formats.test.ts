@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { adjoint, greeks, normCdf, replay, tangent, verify } from 'pathwise';
 import { expect, it } from 'vitest';
+import { findReady, readyOf } from '../../runtime/formats/ready.js';
+import { validateProgram } from '../../runtime/ir/validate.js';
 import { book, params, put } from '../fixtures/formats/one.ad.js';
 import { expectNear } from '../support/expect.js';
 
@@ -15,6 +17,12 @@ it('runs a module of format 1', async () => {
   expect(adjoint(book, params, rng()).gradient.market.spot).toBeCloseTo(delta, 8);
   expect(tangent(book, params, { market: { spot: 1 } }, rng()).derivative).toBeCloseTo(delta, 8);
   expectNear((await greeks(put, { spot: 100 })).greeks.spot, -Math.exp(0.02) * normCdf(-0.2));
+});
+
+it('migrates format 1 once, and leaves the stored IR as it was', () => {
+  expect(() => validateProgram(readyOf(book).ir.program)).not.toThrow();
+  expect(readyOf(book).ir).toBe(readyOf(book).ir);
+  expect(() => validateProgram(findReady(book).ir.program)).toThrow(/'op' cannot be .link./);
 });
 
 it('refuses a module of a later format by name', async () => {

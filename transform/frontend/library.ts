@@ -35,7 +35,7 @@ function withDerivative(context: Context, functions: Value[], made: ts.Node): Va
     }
     const partial = (i: number): Value =>
       partials.kind === 'compound' ? readElement(context, partials, i, node) : partials;
-    return number(xs.reduce((y, x, i) => m.link(y, x, toNumber(context, partial(i), node)), value));
+    return number(xs.reduce((y, x, i) => m.customDerivative(y, x, toNumber(context, partial(i), node)), value));
   };
   return holding(context, made, 'a function with its own derivative', functions, call);
 }

@@ -45,7 +45,7 @@ function operationsOfResult(program: Program): Operation[] {
 export function withoutStops(program: Program): Program {
   const open = (block: Block): Block =>
     block.map((s) =>
-      s.kind === 'op' && (s.op === 'stop' || s.op === 'link')
+      s.kind === 'op' && (s.op === 'stop' || s.op === 'customDerivative')
         ? { ...s, op: 'add', args: [s.args[0], 0] }
         : mapBlocks(s, open),
     );

@@ -119,7 +119,14 @@ class Scorer extends Rewriter {
     const hasDensity = m.and(m.ne(m.stop(sd), 0), m.ne(m.stop(mean), -Infinity));
     const scored = m.and(this.scored.get(chain.draw)!, hasDensity);
     b.if(scored, () =>
-      b.set(this.score, m.link(m.link(b.get(this.score), mean, m.div(z, sd)), sd, m.div(m.sub(m.mul(z, z), 1), sd))),
+      b.set(
+        this.score,
+        m.customDerivative(
+          m.customDerivative(b.get(this.score), mean, m.div(z, sd)),
+          sd,
+          m.div(m.sub(m.mul(z, z), 1), sd),
+        ),
+      ),
     );
     this.names.set(to, m.select(scored, m.stop(this.atom(to)), this.atom(to)));
   }
@@ -129,7 +136,7 @@ export function likelihoodRatioProgram(program: Program): Program {
   const b = new Builder(program.buffers);
   const scorer = new Scorer(b, program, () => ({ z: b.ask('draw', []), scored: true }));
   const payoff = scorer.inline(program);
-  return simplify(b.finish(b.m.link(payoff, b.get(scorer.score), payoff), program.sites));
+  return simplify(b.finish(b.m.customDerivative(payoff, b.get(scorer.score), payoff), program.sites));
 }
 
 /** Input: the index of the last step's first draw. */
@@ -163,6 +170,10 @@ export function vibratoProgram(program: Program, draws: number): Program {
     return { payoff: scorer.inline(program), score: b.get(scorer.score) };
   });
   const withSide = (value: Atom, side: typeof up): Atom =>
-    m.link(m.link(value, side.payoff, 0.5), side.score, m.mul(0.5, m.sub(side.payoff, centre.payoff)));
+    m.customDerivative(
+      m.customDerivative(value, side.payoff, 0.5),
+      side.score,
+      m.mul(0.5, m.sub(side.payoff, centre.payoff)),
+    );
   return simplify(b.finish([up, down].reduce(withSide, m.stop(up.payoff)), program.sites));
 }

@@ -126,7 +126,7 @@ class Printer {
       case 'inBounds':
         return [`${tight(a)} >>> 0 === ${tight(a)} && ${tight(a)} < ${tight(b)}`, 4];
       case 'stop':
-      case 'link':
+      case 'customDerivative':
         return [this.text(a, ATOM), ATOM];
       case 'toInt':
         return [`${tight(a)} | 0`, 5];

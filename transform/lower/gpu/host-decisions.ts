@@ -93,7 +93,7 @@ abstract class Deciding extends Rewriter {
     const stopped = (): Atom => m.stop(own());
     const truncated = (): Atom => m.trunc(x);
     if (primitives[op].signature === 'nnb') return m.eq(decide(truth, args), 1);
-    if (op === 'rem') return m.link(decide(stopped, whole(m.div(x, y))), own(), 1);
+    if (op === 'rem') return m.customDerivative(decide(stopped, whole(m.div(x, y))), own(), 1);
     if (this.ranges.of(operands[0]).whole) return undefined;
     if (op === 'toInt') return m.toInt(decide(truncated, whole(x)));
     if (op === 'sign') return decide(own, [x, 0]);
