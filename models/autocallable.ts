@@ -4,20 +4,23 @@ import { checkMoving, discountOf, gbmStep, type Gbm } from './parts/gbm.js';
 
 /** A Phoenix note. Its barriers and its strike are levels of the spot, so they stay put as the spot moves. */
 export interface Autocallable extends Gbm {
+  /** @unit amount @contract */
   notional: number;
+  /** @unit years @contract */
   maturity: number;
   /** Evenly spaced observations, with the last at maturity. */
   dates: Int;
-  /** At or above it, the note repays its notional and ends. */
+  /** At or above it, the note repays its notional and ends. @contract */
   callBarrier: number;
-  /** At or above it, the note pays a coupon. */
+  /** At or above it, the note pays a coupon. @contract */
   couponBarrier: number;
-  /** A share of the notional, for each date. */
+  /** A share of the notional, for each date. @unit % @contract */
   coupon: number;
   /** Whether a coupon also makes up for those that were missed. */
   memory: boolean;
-  /** Below it at maturity, the note repays `spot / strike` of its notional, and at most all of it. */
+  /** Below it at maturity, the note repays `spot / strike` of its notional, and at most all of it. @contract */
   protectionBarrier: number;
+  /** @contract */
   strike: number;
 }
 

@@ -10,9 +10,9 @@ import { bridgeSurvival } from './parts/smoothing.js';
 export interface BarrierOption extends VanillaOption {
   direction: 'up' | 'down';
   knock: 'in' | 'out';
-  /** A spot that starts at it or past it has knocked today. */
+  /** A spot that starts at it or past it has knocked today. @contract */
   barrier: number;
-  /** A knock-out pays it when it knocks. A knock-in pays it at maturity, if it never knocked. */
+  /** A knock-out pays it when it knocks. A knock-in pays it at maturity, if it never knocked. @unit amount @contract */
   rebate: number;
   /** Discrete monitoring sees today and the end of each step. */
   monitoring: 'continuous' | 'discrete';

@@ -11,15 +11,24 @@ import { discountOf } from './parts/gbm.js';
 import { intrinsic, type OptionKind } from './parts/payoffs.js';
 
 export interface BasketOption {
+  /** Names the assets in tables and reports. */
+  names?: string[];
   kind: OptionKind;
+  /** @labels names */
   spots: number[];
-  /** Units held of each asset. A negative one makes a spread. */
+  /** Units held of each asset. A negative one makes a spread. @contract @labels names */
   weights: number[];
+  /** @unit % @labels names */
   vols: number[];
+  /** @unit bp @labels names */
   dividends: number[];
+  /** @unit % @labels names names */
   correlations: number[][];
+  /** @contract */
   strike: number;
+  /** @unit bp */
   rate: number;
+  /** @unit years @contract */
   maturity: number;
 }
 

@@ -5,11 +5,15 @@ import { checkLiborMarket, liborStep, loading, type LiborMarket } from './parts/
 import { blackValue, intrinsic, type OptionKind } from './parts/payoffs.js';
 
 export interface Caplet {
+  /** Names it in tables and reports. */
+  id?: string;
   /** A put is a floorlet. */
   kind: OptionKind;
   /** It fixes at the start of this period, and pays at the end. */
   period: Int;
+  /** @unit bp @contract */
   strike: number;
+  /** @unit amount @contract */
   notional: number;
 }
 

@@ -6,16 +6,20 @@ import { blackValue, intrinsic, signOf, type OptionKind } from './parts/payoffs.
 import { expectedDigital } from './parts/smoothing.js';
 
 export interface DigitalOption extends VanillaOption {
-  /** Paid at maturity if the option ends in the money. */
+  /** Paid at maturity if the option ends in the money. @unit amount @contract */
   cash: number;
 }
 
 export interface ForwardOption {
   kind: OptionKind;
   forward: number;
+  /** @contract */
   strike: number;
+  /** @unit % */
   vol: number;
+  /** @unit bp */
   rate: number;
+  /** @unit years @contract */
   maturity: number;
 }
 

@@ -5,20 +5,26 @@ import { intrinsic, type OptionKind } from './parts/payoffs.js';
 
 export interface Heston {
   spot: number;
+  /** @unit bp */
   rate: number;
+  /** @unit bp */
   dividend: number;
-  /** Today's variance, which reverts to `longRun` at the speed `reversion`. */
+  /** Today's variance, which reverts to `longRun` at the speed `reversion`. @unit % */
   variance: number;
   reversion: number;
+  /** @unit % */
   longRun: number;
+  /** @unit % */
   volOfVol: number;
-  /** Of the spot with its variance. */
+  /** Of the spot with its variance. @unit % */
   correlation: number;
 }
 
 export interface HestonOption extends Heston {
   kind: OptionKind;
+  /** @contract */
   strike: number;
+  /** @unit years @contract */
   maturity: number;
   steps: Int;
 }

@@ -5,17 +5,23 @@ import { intrinsic, type OptionKind } from './parts/payoffs.js';
 
 /** `vols[i][j]` is the local volatility at `times[i]` with the spot at `levels[j]`. */
 export interface VolSurface {
+  /** @unit years */
   times: number[];
   levels: number[];
+  /** @unit % @labels times levels */
   vols: number[][];
 }
 
 export interface LocalVolOption extends VolSurface {
   kind: OptionKind;
   spot: number;
+  /** @contract */
   strike: number;
+  /** @unit bp */
   rate: number;
+  /** @unit bp */
   dividend: number;
+  /** @unit years @contract */
   maturity: number;
   steps: Int;
 }

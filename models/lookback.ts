@@ -5,8 +5,9 @@ import { intrinsic, signOf, type OptionKind } from './parts/payoffs.js';
 
 export interface LookbackOption extends Gbm {
   kind: OptionKind;
-  /** Without one, the strike floats: a call buys at the lowest spot, and a put sells at the highest. */
+  /** Without one, the strike floats: a call buys at the lowest spot, and a put sells at the highest. @contract */
   strike?: number;
+  /** @unit years @contract */
   maturity: number;
   /** Discrete monitoring sees today and the end of each step. */
   monitoring: 'continuous' | 'discrete';

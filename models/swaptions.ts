@@ -4,12 +4,16 @@ import { requireNonNegative, requirePositive } from './parts/checks.js';
 import { checkLiborMarket, liborStep, swapValue, type LiborMarket } from './parts/libor.js';
 
 export interface Swaption {
+  /** Names it in tables and reports. */
+  id?: string;
   kind: 'payer' | 'receiver';
   /** The period at whose start the swap begins. */
   expiry: Int;
   /** The swap's length. */
   periods: Int;
+  /** @unit bp @contract */
   strike: number;
+  /** @unit amount @contract */
   notional: number;
 }
 

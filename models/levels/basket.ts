@@ -15,12 +15,17 @@ export interface SteppedBasket {
   payoff: 'european' | 'asian' | 'lookback' | 'barrier' | 'digital';
   scheme: Scheme;
   spots: number[];
+  /** @unit % */
   vols: number[];
-  /** Between any two assets. */
+  /** Between any two assets. @unit % */
   correlation: number;
+  /** @contract */
   strike: number;
+  /** @contract */
   barrier: number;
+  /** @unit bp */
   rate: number;
+  /** @unit years @contract */
   maturity: number;
   steps: Int;
   /** Takes the steps two at a time, on the same draws. */

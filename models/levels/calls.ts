@@ -6,9 +6,13 @@ import { growth, type Scheme } from './schemes.js';
 
 export interface SteppedCall {
   spot: number;
+  /** @contract */
   strike: number;
+  /** @unit % */
   vol: number;
+  /** @unit bp */
   rate: number;
+  /** @unit years @contract */
   maturity: number;
   steps: Int;
 }

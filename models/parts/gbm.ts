@@ -6,15 +6,19 @@ import type { OptionKind } from './payoffs.js';
 /** Rates are yearly and continuously compounded. */
 export interface Gbm {
   spot: number;
+  /** @unit % */
   vol: number;
+  /** @unit bp */
   rate: number;
+  /** @unit bp */
   dividend: number;
 }
 
 export interface VanillaOption extends Gbm {
   kind: OptionKind;
+  /** @contract */
   strike: number;
-  /** In years. */
+  /** @unit years @contract */
   maturity: number;
 }
 

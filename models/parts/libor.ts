@@ -4,9 +4,14 @@ import { requireAllNonNegative, requireAllPositive, requireOneEach, requirePosit
 
 /** Period `i` lasts `accruals[i]` years, and `forwards[i]` fixes as it starts. Period 0 starts today. */
 export interface LiborMarket {
+  /** @unit years @contract */
   accruals: number[];
+  /** @unit bp @labels starts(accruals) */
   forwards: number[];
-  /** A row of lognormal volatilities for each independent factor. Rows after the first may be negative. */
+  /**
+   * A row of lognormal volatilities for each independent factor. Rows after the first may be negative.
+   * @unit % @labels _ starts(accruals)
+   */
   vols: number[][];
   /** What indexes a row: the whole periods left after this one until a forward fixes, or the forward itself. */
   volsBy: 'periodsLeft' | 'forward';

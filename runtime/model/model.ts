@@ -30,7 +30,19 @@ export type Model<P> = (params: P, rng: Random, holder: Holder) => number;
  * element of the innermost. All columns under one array therefore share an index. Under an absent optional, or a
  * variant that was not taken, each column gets a 0 and each array is empty.
  */
-export type Schema =
+export type Schema = Layout & Tags;
+
+/** What a field's JSDoc says of it. It bears on what is shown and on how files are read, never on a result's numbers. */
+export interface Tags {
+  /** `@unit bp` */
+  unit?: string;
+  /** `@labels times levels`: for each dimension, the field that names its elements. */
+  labels?: string[];
+  /** `@contract`: a term of the trade, not market data. */
+  contract?: true;
+}
+
+type Layout =
   /** `real` gets a Greek. `count` is a plain number used as a count, size or index. `int` must be whole. */
   | { kind: 'number'; column: Name; role: 'real' | 'count' | 'int'; allowed?: number[] }
   /** Stored as 0 or 1. */

@@ -2,6 +2,7 @@
 import { ts } from 'ts-morph';
 import type { Name } from '../../runtime/ir/ir.js';
 import type { Schema, Variant } from '../../runtime/model/model.js';
+import { tagsOf } from './tags.js';
 import { TYPED_ARRAYS } from './typed-arrays.js';
 
 /** In the types that the transformer sees, `Int` carries this property, so that the checker does not erase it. */
@@ -128,7 +129,8 @@ export class SchemaReader {
       // A getter's value would get the Greek that belongs to what it is computed from.
       if (symbols.some(isComputed)) return [name, { kind: 'unread' }];
       const fieldTypes = symbols.map((symbol) => checker.getTypeOfSymbol(symbol));
-      return [name, this.read(fieldTypes, label ? `${label}_${name}` : name, optional)];
+      const field = this.read(fieldTypes, label ? `${label}_${name}` : name, optional);
+      return [name, Object.assign(field, tagsOf(symbols))];
     });
     if (types.length === 1) return { kind: 'record', fields };
 
