@@ -8,6 +8,7 @@ import { checkOptions } from '../core/checks.js';
 import { checkCombinations, DEFAULT_SEED, OPTION_CHECKS, type GreeksOptions } from '../core/options.js';
 import type { Estimate, Greeks, GreeksResult, PriceResult } from '../core/result.js';
 import { ENGINE } from '../job/engine.js';
+import { reviewPayoff } from '../run/plausibility.js';
 import { provenanceOf } from '../run/provenance.js';
 import { Estimator, simulate } from '../run/simulate.js';
 import { plainSampling } from '../job/sampling.js';
@@ -101,7 +102,7 @@ async function runPaths(
   const recorded = Object.fromEntries(Object.entries(options).filter(([key]) => RECORDED.includes(key)));
   const result = {
     price: read(0),
-    warnings: [],
+    warnings: job.hasDrawn ? reviewPayoff(read(0), paths) : [],
     run: { ...about, paths, seed: options.seed ?? DEFAULT_SEED, seconds: (performance.now() - started) / 1000 },
     provenance: provenanceOf({ name }, params, recorded),
   };
@@ -142,6 +143,6 @@ export async function greeksByHand<P>(
     ...result,
     greeks: shapeLike(kept, (i) => read(places.get(kept[i])!)) as Greeks<P>,
     jumps: [],
-    warnings: evaluation.branch ? [{ ...method.branchWarning(), ...evaluation.branch }] : [],
+    warnings: [...result.warnings, ...(evaluation.branch ? [{ ...method.branchWarning(), ...evaluation.branch }] : [])],
   };
 }

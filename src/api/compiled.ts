@@ -36,6 +36,7 @@ async function estimate<P, Picked>(
   return {
     ...pick((name) => quantities.read(accumulator, name), review.jumps),
     warnings: [
+      ...session.review(quantities.read(accumulator, nameOf()), paths),
       ...review.warnings,
       ...warnings,
       ...controls.review(run),

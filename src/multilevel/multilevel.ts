@@ -140,13 +140,17 @@ export async function multilevel<P>(
     jumps: totalJumps(reviews.flatMap(({ jumps }) => jumps)),
     levels: table,
     rates: ratesOf(table),
-    warnings: distinct([
-      ...reviewConvergence(ladder, settings.tolerance),
-      ...coupling.warnings,
-      ...levels.at(-1)!.warnings,
-      ...reviewOwnCoupling(levels, family),
-      ...reviews.flatMap(({ warnings }) => warnings),
-    ]),
+    warnings: session
+      .review(estimates.price, paths)
+      .concat(
+        distinct([
+          ...reviewConvergence(ladder, settings.tolerance),
+          ...coupling.warnings,
+          ...levels.at(-1)!.warnings,
+          ...reviewOwnCoupling(levels, family),
+          ...reviews.flatMap(({ warnings }) => warnings),
+        ]),
+      ),
     run: session.finish(sampling, { ...about, threads }, paths),
     provenance: { ...session.provenance, options: { ...session.provenance.options, ...settings } },
   };

@@ -20,7 +20,9 @@ export function reviewValues(schema: Schema, { inputs, columns }: FlatParams): W
   return [...cached(unitsByColumn, schema)].flatMap(([name, unit]) => {
     const isImplausible = (value: number): boolean => Math.abs(value) >= unit.implausible;
     if (!columns[name].some(isImplausible)) return [];
-    const [first, ...rest] = inputs.filter(({ column, index }) => column === name && isImplausible(columns[name][index]));
+    const [first, ...rest] = inputs.filter(
+      ({ column, index }) => column === name && isImplausible(columns[name][index]),
+    );
     if (!first) return [];
     const value = columns[name][first.index];
     const others = rest.length ? `. The same goes for ${plural(rest.length, 'more element')}` : '';

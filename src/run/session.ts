@@ -7,7 +7,8 @@ import { readyOf } from '../../runtime/formats/ready.js';
 import { standardDraws } from '../../transform/core/draws.js';
 import { checkOptions } from '../core/checks.js';
 import { checkCombinations, DEFAULT_SEED, OPTION_CHECKS, techniquesIn, type GreeksOptions } from '../core/options.js';
-import type { Provenance, Run } from '../core/result.js';
+import type { Estimate, Provenance, Run, Warning } from '../core/result.js';
+import { reviewPayoff, reviewValues } from './plausibility.js';
 import { describeModel, provenanceOf } from './provenance.js';
 import type { Engine } from '../job/engine.js';
 import { plainSampling, type Sampling } from '../job/sampling.js';
@@ -21,6 +22,7 @@ export class Session<P> {
   readonly provenance: Provenance;
   /** The most operations of one call of the model. */
   private cost = Infinity;
+  private draws = true;
   private readonly started = performance.now();
 
   constructor(
@@ -55,7 +57,13 @@ export class Session<P> {
       this.options.signal,
     );
     this.cost = integrand.prepared.setupCost + integrand.prepared.pathCost;
+    this.draws = integrand.prepared.mostDraws > 0;
     return integrand;
+  }
+
+  /** Whether the inputs, and the price that `paths` paths gave, look like what the user meant. */
+  review(price: Estimate, paths: number): Warning[] {
+    return [...reviewValues(this.ir.schema, this.flat), ...(this.draws ? reviewPayoff(price, paths) : [])];
   }
 
   finish(sampling: Sampling, { backend, threads, ...where }: Engine['about'], paths = sampling.layout.paths): Run {

@@ -10,7 +10,10 @@ function commentOf(declaration: ts.Declaration): string {
   const before = declaration.getSourceFile().text.slice(declaration.getFullStart(), declaration.getStart());
   const comment = [...before.matchAll(/\/\*\*([^]*?)\*\//g)].at(-1);
   // One that ends the line of the field before is about that field.
-  const trails = comment && !before.slice(0, comment.index).includes('\n') && /^[^\S\n]*\n/.test(before.slice(comment.index + comment[0].length));
+  const trails =
+    comment &&
+    !before.slice(0, comment.index).includes('\n') &&
+    /^[^\S\n]*\n/.test(before.slice(comment.index + comment[0].length));
   return comment && !trails ? comment[1] : '';
 }
 
@@ -19,7 +22,13 @@ export function tagsOf(symbols: ts.Symbol[]): Tags {
   const comments = symbols.flatMap(({ declarations = [] }) => declarations.map(commentOf)).join('\n');
   const textOf = (tag: string): string | undefined =>
     new RegExp(`(?:^|[\\s*])@${tag}\\b([^@\\n]*)`).exec(comments)?.[1].trim();
-  const unit = textOf('unit')?.split(/\s/)[0].replace(/[.,;:]$/, '');
+  const unit = textOf('unit')
+    ?.split(/\s/)[0]
+    .replace(/[.,;:]$/, '');
   const labels = textOf('labels')?.match(/[^\s,]+/g);
-  return { ...(unit && { unit }), ...(labels && { labels }), ...(textOf('contract') !== undefined && { contract: true }) };
+  return {
+    ...(unit && { unit }),
+    ...(labels && { labels }),
+    ...(textOf('contract') !== undefined && { contract: true }),
+  };
 }
