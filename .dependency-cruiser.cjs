@@ -3,10 +3,21 @@
 /** In each list, an entry may import only from those before it. */
 const LAYERS = {
   '': ['runtime/', 'transform/', 'src/'],
-  'runtime/': ['support/', 'math/', 'ir/', 'model/', 'backends/', 'operators/', 'formats/'],
+  'runtime/': ['support/', 'math/', 'solvers/', 'ir/', 'model/', 'backends/', 'operators/', 'formats/'],
   'runtime/backends/': ['contract/', 'js/', 'wasm/', 'native/', 'gpu/', 'threads/'],
   'transform/': [
-    ...['analysis/', 'core/', 'frontend/', 'autodiff/', 'staging/', 'random/', 'jumps/', 'likelihood/', 'exercise/'],
+    ...[
+      'analysis/',
+      'core/',
+      'autodiff/',
+      'solvers/',
+      'frontend/',
+      'staging/',
+      'random/',
+      'jumps/',
+      'likelihood/',
+      'exercise/',
+    ],
     ...['kernel/', 'lower/', 'module/'],
   ],
   'transform/lower/': ['common/', 'cpu/', 'gpu/'],

@@ -1,6 +1,7 @@
 export type { Holder, Int, Model, Random } from '../runtime/model/model.js';
 export { replay } from '../runtime/model/random.js';
 export { normCdf, normInv, normPdf, stopGradient, withDerivative } from './core/functions.js';
+export { leastSquares, solve } from '../runtime/solvers/solvers.js';
 export { greeks, price } from './api/greeks.js';
 export { bounds, type BoundsOptions, type BoundsResult } from './api/bounds.js';
 export type { ExerciseRule } from './core/exercise-options.js';

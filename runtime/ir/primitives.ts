@@ -123,6 +123,10 @@ export const primitives: Record<Primitive, PrimitiveInfo> = {
 
   /** The identity, with no derivative. */
   stop: step((a) => a),
+  /** The identity, through which neither a derivative nor a dependence is followed: what a solver's search reads. */
+  opaque: step((a) => a),
+  /** The identity, on a literal to which each tangent of the program adds 1. `specialise` settles it. */
+  tangentCount: step((a) => a),
   /** The first argument, with the third as its derivative by the second: a derivative that the user gave. */
   customDerivative: {
     signature: 'nnnn',

@@ -6,6 +6,7 @@ export type UnaryName =
   | 'neg' | 'abs' | 'sqrt' | 'cbrt' | 'exp' | 'expm1' | 'log' | 'log1p' | 'log2' | 'log10'
   | 'sin' | 'cos' | 'tan' | 'asin' | 'acos' | 'atan' | 'sinh' | 'cosh' | 'tanh' | 'asinh' | 'acosh' | 'atanh'
   | 'normCdf' | 'normPdf' | 'normInv' | 'floor' | 'ceil' | 'round' | 'trunc' | 'sign' | 'fround' | 'stop'
+  | 'opaque' | 'tangentCount'
   | 'toInt' | 'exactInt' | 'toReal' | 'highest' | 'unsigned' | 'clz32' | 'powerOfTwo' | 'exponentOf' | 'mantissaOf'; // prettier-ignore
 
 export type BinaryName =

@@ -2,7 +2,7 @@
 import type { Name } from '../../runtime/ir/ir.js';
 import type { Columns } from '../../runtime/model/model.js';
 import { LENGTHS, LIMITS } from '../../transform/jumps/boundary.js';
-import { nudged, WINDOWS } from '../../transform/jumps/probes.js';
+import { movedByNudge, nudged, WINDOWS } from '../../transform/jumps/probes.js';
 import { slotCount, type JumpSite } from '../../transform/jumps/sites.js';
 import type { JobSpec } from '../job/kernel-job.js';
 import type { Sampling } from '../job/sampling.js';
@@ -80,7 +80,7 @@ export function boundaryInputs(
 ): Pick<JobSpec, 'inputs' | 'chunkInputs'> {
   const active = integrand.activeInputs(columns);
   const nudges = nudgedBothWays(integrand, columns).map(({ pathInputs }): Columns =>
-    Object.fromEntries(active.map((name) => [nudged(name), pathInputs[name]])),
+    Object.fromEntries(movedByNudge(integrand.prepared, active).map((name) => [nudged(name), pathInputs[name]])),
   );
   return {
     inputs: {

@@ -56,6 +56,8 @@ function rangeOfOp({ op, args }: StatementOf<'op'>, [a, b, c]: Range[]): Range {
       return b.low > 0 ? rangeOver([a.low < 0 ? -b.high : 0, b.high], a.whole && b.whole) : UNKNOWN;
     case 'neg':
     case 'stop':
+    case 'opaque':
+    case 'tangentCount':
       return rangeOver([value(a.low), value(a.high)], a.whole);
     case 'abs':
       return rangeOver([0, Math.abs(a.low), Math.abs(a.high)], a.whole);

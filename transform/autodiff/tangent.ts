@@ -10,8 +10,8 @@ export const tangentBuffer = (buffer: Name): Name => companion(buffer, 'dot');
 
 const dotLabel = (name: Name): string => labelOf(name) && `${labelOf(name)}_dot`;
 
-class Tangent extends Rewriter {
-  private readonly dots = new Map<Name, Atom>();
+export class Tangent extends Rewriter {
+  protected readonly dots = new Map<Name, Atom>();
 
   constructor(
     b: Builder,
@@ -24,9 +24,13 @@ class Tangent extends Rewriter {
     return isName(old) ? (this.dots.get(old) ?? 0) : 0;
   }
 
+  protected companionOf(buffer: Name): Name {
+    return tangentBuffer(buffer);
+  }
+
   protected override statement(s: Statement, args: Atom[]): void {
     const { b, active } = this;
-    super.statement(s, args);
+    super.statement(s, s.kind === 'op' && s.op === 'tangentCount' ? [b.m.add(args[0], 1)] : args);
     if (s.kind === 'op' && active.has(s.to)) {
       const terms = primitives[s.op].rules!.map((rule, i) => {
         const d = this.dot(s.args[i]);
@@ -39,7 +43,7 @@ class Tangent extends Rewriter {
       else if (s.kind === 'set') b.set(this.dot(s.cell) as Name, this.dot(s.args[0]));
       else this.dots.set(s.to, b.get(this.dot(s.cell) as Name));
     } else if (s.kind !== 'exercise' && 'buffer' in s && active.has(s.buffer)) {
-      const buffer = tangentBuffer(s.buffer);
+      const buffer = this.companionOf(s.buffer);
       b.buffers[buffer] = b.buffers[s.buffer];
       if (s.kind === 'reserve') b.reserve(buffer, args[0]);
       else if (s.kind === 'store') b.store(buffer, args[0], this.dot(s.args[1]));

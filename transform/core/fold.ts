@@ -4,6 +4,7 @@ import { primitives, type Primitive } from '../../runtime/ir/primitives.js';
 import type { Builder } from './builder.js';
 
 export function fold(builder: Builder, op: Primitive, args: Atom[]): Atom | undefined {
+  if (op === 'tangentCount') return undefined;
   if (!args.some(isName)) return primitives[op].value(...(args as never[]));
   const [a, b, c] = args;
   const { m } = builder;

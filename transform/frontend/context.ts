@@ -2,6 +2,8 @@
 import { ts } from 'ts-morph';
 import type { Atom, Block, Name, Site } from '../../runtime/ir/ir.js';
 import { Builder } from '../core/builder.js';
+import type { Section } from '../solvers/sections.js';
+import { isSolverSource } from './project.js';
 import type { Facts, Region } from './shapes.js';
 import type { Slot } from './slots.js';
 import { never, type Known, type Scalar, type Value } from './values.js';
@@ -88,6 +90,10 @@ export class Context {
   readonly constants = new Map<ts.Node, Value | 'pending'>();
   /** This pass's buffers and cells for each region, by purpose. */
   readonly storage = new Map<Region, Map<string, unknown>>();
+  /** The blocks that solvers have marked, each before those around it. */
+  readonly sections: Section[] = [];
+  /** The calls of solvers that are being lowered. Within one, every function must be inlined. */
+  readonly solverCalls: ts.Node[] = [];
   scope = new Scope();
   frame: Frame = { key: '', targets: [] };
   loopDepth = 0;
@@ -115,9 +121,15 @@ export class Context {
     return this.facts.at(this.keyOf(node, purpose), make);
   }
 
+  /** A solver's own code stands on the line that calls it. */
+  private shown(node: ts.Node): ts.Node {
+    const call = this.solverCalls.at(-1);
+    return call && isSolverSource(node.getSourceFile().fileName) ? call : node;
+  }
+
   /** Gives the statements that follow this node's line. */
   locate(node: ts.Node): void {
-    const site = siteOf(node, this.fileName);
+    const site = siteOf(this.shown(node), this.fileName);
     const key = `${site.file}:${site.line}`;
     if (!this.siteNumbers.has(key)) this.siteNumbers.set(key, this.sites.push(site) - 1);
     this.b.at = this.siteNumbers.get(key);
@@ -125,7 +137,7 @@ export class Context {
 
   /** Records why a node cannot be compiled, and what to write instead. Lowering goes on, to find the rest. */
   refuse(node: ts.Node, message: string): Value {
-    this.refusals.push({ node, message });
+    this.refusals.push({ node: this.shown(node), message });
     return never;
   }
 

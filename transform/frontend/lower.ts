@@ -2,7 +2,9 @@
 import { ts } from 'ts-morph';
 import type { Atom } from '../../runtime/ir/ir.js';
 import type { ModelIr, Schema } from '../../runtime/model/model.js';
+import { realColumns } from '../../runtime/model/params.js';
 import { simplify } from '../core/simplify.js';
+import { lowerSections } from '../solvers/sections.js';
 import { holderValue, rngValue } from './library.js';
 import { callValue } from './calls.js';
 import { Context, siteOf, type Refusal } from './context.js';
@@ -58,6 +60,7 @@ export function lowerModel(
     if (context.refusals.length) return context.refusals;
     context.b.root.unshift(...context.prelude);
     markCounts(schema, context.b.root, context.counts);
+    lowerSections(context.b, context.sections, realColumns(schema));
     return { name: model.name, site, schema, strings, program: simplify(context.b.finish(result, context.sites)) };
   }
   return [

@@ -12,7 +12,8 @@ import { classOf } from './instances.js';
 import { pathwiseValue } from './library.js';
 import { firstChange } from './mutation.js';
 import { bindPattern } from './patterns.js';
-import { PATHWISE_TYPES } from './project.js';
+import { isSolverSource, PATHWISE_TYPES } from './project.js';
+import { intrinsicValue, solverValue } from './solvers.js';
 import { isInFunction, symbolAt } from './syntax.js';
 import { known, never, number, type Known, type Value } from './values.js';
 
@@ -61,6 +62,10 @@ export function symbolValue(context: Context, given: ts.Symbol, use: ts.Node): V
     return namespaceValue(context, symbol);
   if (file.fileName === PATHWISE_TYPES)
     return pathwiseValue(context, symbol.name) ?? context.refuse(use, opaque(symbol.name));
+  if (isSolverSource(file.fileName)) {
+    if (file.isDeclarationFile) return intrinsicValue(context, symbol.name);
+    if (!isSolverSource(use.getSourceFile().fileName)) return solverValue(context, symbol);
+  }
   if (ts.isEnumDeclaration(declaration)) return enumValue(context, declaration);
   if (file.isDeclarationFile || ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient) {
     return context.refuse(use, opaque(given.name));

@@ -8,6 +8,10 @@ import { INT_MARK } from './schema.js';
 /** What models see of `pathwise`, whether or not it is installed beside them. */
 export const PATHWISE_TYPES = '/pathwise-types/index.d.ts';
 
+/** The solvers' source, which is compiled with a model that calls one. */
+const SOLVERS = join(packageFolder(), 'runtime/solvers/').replaceAll('\\', '/');
+export const isSolverSource = (file: string): boolean => file.startsWith(SOLVERS);
+
 const PATHWISE_DECLARATIONS = `
 export type Int = number & { ${INT_MARK}?: never };
 export interface Random { normal(mean?: number, sd?: number): number; uniform(): number }
@@ -18,6 +22,7 @@ export function normPdf(x: number): number;
 export function normInv(p: number): number;
 export function stopGradient(x: number): number;
 export function withDerivative<F>(f: F, derivative: unknown): F;
+export { leastSquares, solve } from ${JSON.stringify(`${SOLVERS}compiled.js`)};
 `;
 
 function parse(

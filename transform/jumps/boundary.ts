@@ -13,7 +13,18 @@ import { LARGEST_TABLE, type NormalSource, type PathNormals } from '../random/no
 import type { Prepared } from '../staging/prepare.js';
 import type { Bounds } from '../staging/specialise.js';
 import { inlineReplacing } from '../core/rewriter.js';
-import { FINDINGS, FOUND, NEAR, nudged, probe, readingNudged, screened, TARGET, type Findings } from './probes.js';
+import {
+  FINDINGS,
+  FOUND,
+  movedByNudge,
+  NEAR,
+  nudged,
+  probe,
+  readingNudged,
+  screened,
+  TARGET,
+  type Findings,
+} from './probes.js';
 import { COARSEST, findBoundary } from './search.js';
 import { jumpSites, withoutStops, type JumpSite } from './sites.js';
 
@@ -66,7 +77,9 @@ export class BoundaryTerms {
     this.sites = jumpSites(prepared, adjoint.inputs);
     this.screened = screened(path, this.sites);
     this.exactProbe = probe(path, this.sites);
-    this.probe = readingNudged(this.exactProbe, adjoint.inputs);
+    const moved = movedByNudge(prepared, adjoint.inputs);
+    for (const name of moved) if (name in prepared.bounds) this.bounds[nudged(name)] = prepared.bounds[name];
+    this.probe = readingNudged(this.exactProbe, moved);
     const buffer = (label: string): Name => b.buffer(`queued_${label}`, 'local');
     this.queue = { path: buffer('path'), site: buffer('site'), key: buffer('key') };
     this.queued = b.cell(0, 'queued');

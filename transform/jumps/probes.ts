@@ -3,6 +3,7 @@ import { companion, type Atom, type Name, type Program } from '../../runtime/ir/
 import { Builder } from '../core/builder.js';
 import { replacing } from '../core/rewriter.js';
 import { simplify } from '../core/simplify.js';
+import type { Split } from '../staging/split.js';
 import { fingerprint, watching, type DecisionSite } from './decisions.js';
 
 /** Input: the half-width of the window in each slot. */
@@ -55,6 +56,11 @@ export function probe(path: Program, sites: DecisionSite[]): Program {
   // As a local it takes no part in the derivative of the gap.
   return { ...program, buffers: { ...program.buffers, [FOUND]: 'local' } };
 }
+
+/** The path's inputs that a nudge moves. What the setup makes can move with no derivative, as for a solver's search. */
+export const movedByNudge = ({ setup, path }: Split, active: Name[]): Name[] => [
+  ...new Set([...active, ...Object.keys(path.buffers).filter((name) => setup.buffers[name] === 'output')]),
+];
 
 export function readingNudged(program: Program, buffers: Name[]): Program {
   return replacing(program, (s, [index], b): Atom | undefined => {

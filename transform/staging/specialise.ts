@@ -18,6 +18,7 @@ export function foldRanges(program: Program, bounds: Bounds): Program {
     const own = s.kind === 'load' && program.buffers[s.buffer] === 'input' ? ranges.of(s.buffer) : UNKNOWN;
     if (own.low === own.high) return own.low;
     if (s.kind !== 'op') return undefined;
+    if (s.op === 'tangentCount') return args[0];
     const [a, b] = s.args.map((arg) => ranges.of(arg));
     if (a === UNKNOWN || b === UNKNOWN) return undefined;
     if (['floor', 'ceil', 'round', 'trunc'].includes(s.op) && a.whole) return args[0];

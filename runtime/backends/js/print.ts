@@ -126,6 +126,8 @@ class Printer {
       case 'inBounds':
         return [`${tight(a)} >>> 0 === ${tight(a)} && ${tight(a)} < ${tight(b)}`, 4];
       case 'stop':
+      case 'opaque':
+      case 'tangentCount':
       case 'customDerivative':
         return [this.text(a, ATOM), ATOM];
       case 'toInt':

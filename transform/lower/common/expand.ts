@@ -15,6 +15,7 @@ export const LIBRARY: Expansions = {
   normPdf: normalPdf,
   normInv: normalQuantile,
   stop: (_m, x) => x,
+  opaque: (_m, x) => x,
   customDerivative: (_m, x) => x,
   scale: (m, a, b) => m.select(m.or(m.eq(a, 0), m.eq(b, 0)), 0, m.mul(a, b)),
 };
