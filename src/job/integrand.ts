@@ -30,6 +30,33 @@ function tracingSetup<T>({ sites }: Program, site: Site, run: () => T): T {
   }
 }
 
+/** A setup that has been run. */
+interface Started {
+  prepared: Prepared;
+  made: Buffers;
+  speculate: boolean;
+}
+
+/** Throws a setup's failure, unless it may lie in code that no path reaches. */
+function excuse({ speculates }: Prepared, error: unknown): void {
+  if (!speculates || !(error instanceof RunError)) throw error;
+}
+
+const runSetup = (setup: Program, buffers: Buffers, site: Site): number =>
+  tracingSetup(setup, site, () => printed(setup)(buffers, supportWith({})));
+
+function start(program: Program, columns: Columns, reals: readonly Name[], site: Site, speculate: boolean): Started {
+  const prepared = prepare(program, columns, reals, speculate);
+  const made = outputsOf(prepared.setup);
+  try {
+    runSetup(prepared.setup, { ...columns, ...made }, site);
+    return { prepared, made, speculate };
+  } catch (error) {
+    excuse(prepared, error);
+    return start(program, columns, reals, site, false);
+  }
+}
+
 function pathInputsFrom({ setup, path }: Prepared, columns: Name[]): Name[] {
   const active = activeNames(setup, columns);
   return withRole(path, 'input').filter((name) => columns.includes(name) || active.has(name));
@@ -43,6 +70,7 @@ export class Integrand {
   readonly made: Buffers;
   /** How its inputs differ from the user's, for the message of a failure. */
   readonly note?: string;
+  private readonly speculate: boolean;
 
   /** `program` has standard draws. Kernels are specialised to all its inputs but `reals`. */
   constructor(
@@ -50,12 +78,10 @@ export class Integrand {
     readonly columns: Columns,
     readonly reals: readonly Name[],
     readonly site: Site,
-    made?: Buffers,
+    started = start(program, columns, reals, site, true),
   ) {
-    this.prepared = prepare(program, columns, reals);
-    const { setup, path } = this.prepared;
-    this.made = made ?? outputsOf(setup);
-    if (!made) tracingSetup(setup, site, () => printed(setup)({ ...columns, ...this.made }, supportWith({})));
+    ({ prepared: this.prepared, made: this.made, speculate: this.speculate } = started);
+    const { path } = this.prepared;
     this.pathInputs = Object.fromEntries(
       withRole(path, 'input').map((name) => [name, columns[name] ?? Float64Array.from(this.made[name] ?? [])]),
     );
@@ -68,17 +94,28 @@ export class Integrand {
     reals: readonly Name[],
     site: Site,
     signal?: AbortSignal,
+    speculate = true,
   ): Promise<Integrand> {
-    const prepared = signal && prepare(program, columns, reals);
-    if (!prepared || prepared.setupCost < MOST_BLOCKING) return new Integrand(program, columns, reals, site);
+    const prepared = prepare(program, columns, reals, speculate);
     const { setup } = prepared;
     const made = outputsOf(setup);
-    await runAbortably(setup, { ...columns, ...made }, {}, signal, (run) => tracingSetup(setup, site, run));
-    return new Integrand(program, columns, reals, site, made);
+    const buffers = { ...columns, ...made };
+    try {
+      if (signal && prepared.setupCost >= MOST_BLOCKING)
+        await runAbortably(setup, buffers, {}, signal, (run) => tracingSetup(setup, site, run));
+      else runSetup(setup, buffers, site);
+    } catch (error) {
+      excuse(prepared, error);
+      return Integrand.abortably(program, columns, reals, site, signal, false);
+    }
+    return new Integrand(program, columns, reals, site, { prepared, made, speculate });
   }
 
+  /** New reals leave `prepared` as it is, unless they make a speculative setup fail. */
   withColumns(changed: Columns): Integrand {
-    return new Integrand(this.program, { ...this.columns, ...changed }, this.reals, this.site);
+    const { program, reals, site } = this;
+    const columns = { ...this.columns, ...changed };
+    return new Integrand(program, columns, reals, site, start(program, columns, reals, site, this.speculate));
   }
 
   placeOf({ at = -1 }: Statement): Site {

@@ -22,18 +22,18 @@ export interface Prepared extends Split {
   setupCost: number;
 }
 
-/** `program` has standard draws. Its inputs other than `reals` are built in. */
-export function prepare(program: Program, columns: Columns, reals: readonly Name[]): Prepared {
+/** `program` has standard draws. Its inputs other than `reals` are built in. For `speculate`, see `split`. */
+export function prepare(program: Program, columns: Columns, reals: readonly Name[], speculate = true): Prepared {
   const fixed = Object.keys(program.buffers).filter(
     (name) => program.buffers[name] === 'input' && !reals.includes(name),
   );
   const given = boundsOf(Object.fromEntries(fixed.map((name) => [name, columns[name]])));
-  return cached(prepareWithin, program, given);
+  return cached(prepareWithin, program, given, speculate);
 }
 
-function prepareWithin(program: Program, given: Bounds): Prepared {
+function prepareWithin(program: Program, given: Bounds, speculate: boolean): Prepared {
   const whole = specialise(program, given);
-  const parts = split(whole);
+  const parts = split(whole, given, speculate);
   const setupRanges = new Ranges(parts.setup, given);
   const bounds = { ...given };
   for (const [name, role] of Object.entries(parts.setup.buffers)) {
@@ -46,7 +46,7 @@ function prepareWithin(program: Program, given: Bounds): Prepared {
   const ranges = new Ranges(path, bounds);
   return {
     whole,
-    setup: parts.setup,
+    ...parts,
     path,
     bounds,
     mostDraws: mostOf(parts.path.body, new Ranges(parts.path, bounds), (s) => Number(s.kind === 'draw')),
