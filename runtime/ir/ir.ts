@@ -95,6 +95,11 @@ export function mapBlocks(statement: Statement, map: (block: Block) => Block): S
   return statement.kind === 'loop' ? { ...statement, body: map(statement.body) } : statement;
 }
 
+/** A block may be too long to be spread into the arguments of `push`. */
+export function append(block: Block, statements: Block): void {
+  for (const s of statements) block.push(s);
+}
+
 /** Visits every statement in source order, each before those inside it. */
 export function walk(block: Block, visit: (statement: Statement) => void): void {
   for (const statement of block) {

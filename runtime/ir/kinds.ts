@@ -1,5 +1,5 @@
 // The type of each value. It follows from the statements, so the IR does not store it.
-import { isName, walk, type Atom, type Name, type Program } from './ir.js';
+import { isName, walk, type Atom, type Block, type Name, type Program } from './ir.js';
 import { primitives } from './primitives.js';
 
 /** Only kernels tell `int`, a 32-bit integer, from `real`. */
@@ -7,14 +7,24 @@ export type Kind = 'real' | 'int' | 'bool';
 
 export class Kinds {
   private readonly kinds = new Map<Name, Kind>();
+  private readonly int: Kind;
 
   /** `ints` are the cells and buffers that hold integers. Without it, every number is real. */
-  constructor(program: Program, ints?: ReadonlySet<Name>) {
-    const { kinds } = this;
-    const int = ints ? 'int' : 'real';
+  constructor(program: Pick<Program, 'body'>, ints?: ReadonlySet<Name>) {
+    this.int = ints ? 'int' : 'real';
+    for (const name of ints ?? []) this.set(name, 'int');
+    this.add(program.body);
+  }
+
+  set(name: Name, kind: Kind): void {
+    this.kinds.set(name, kind);
+  }
+
+  /** Takes in more statements. */
+  add(block: Block): void {
+    const { kinds, int } = this;
     const frames = new Map<Name, Atom[]>();
-    for (const name of ints ?? []) kinds.set(name, 'int');
-    walk(program.body, (s) => {
+    walk(block, (s) => {
       if (s.kind === 'op') {
         const letter = primitives[s.op].signature.at(-1);
         kinds.set(

@@ -19,10 +19,8 @@ const rows = [{ x: 1 }];
 rows.forEach((row) => row.x++);
 const next = ((n) => () => n++)(0);
 const remember = ((seen: number[]) => (x: number) => seen.push(x))([]); // remember
-const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1)); // factorial
 class Counted { static made = 0; }
 class Curve { points = [1]; rate = 1; get df() { return this.rate; } add(x: number) { this.points.push(x); } }
-class Tree { left = new Tree(); } // Tree
 class Listed extends Array {} // Listed
 class Tuned { static level = 1; }
 Tuned.level = 2;
@@ -61,8 +59,6 @@ const REFUSED = [
   ['return parseFloat(`${p.a}`);', /'parseFloat' has no source/],
   ['return native(p.a);', /'native' has no source.*write it in TypeScript/],
   ['return external(p.a);', /'external' has no source, as 'no-such-package' cannot be found/],
-  ['return factorial(p.a);', /recursion.*write it as a loop/, '// factorial'],
-  ['new Tree(); return p.a;', /recursion/, '// Tree'],
   ['return new Listed().length;', /extend only one that has source/, '// Listed'],
   ['return Counted.made++;', /mutable module state/],
   ['return Tuned.level;', /'Tuned' is changed on line/],
@@ -82,7 +78,7 @@ const REFUSED = [
   ['return Object.values(new Curve()).length;', /no sure order/],
   ['return new Curve()[p.name];', /must be named when compiling/],
   ['return p.curve.df;', /cannot read a parameter of this type/],
-  ['return p.curve instanceof Tree ? 1 : 0;', /class of a record in the params is not known/],
+  ['return p.curve instanceof Counted ? 1 : 0;', /class of a record in the params is not known/],
   ['let c; for (const x of p.xs) { class Local { f() { return x; } } c = new Local(); } return c.f();', /outlive/],
   ['return { get x() { return 1; } }.x;', /getters.*use a function/],
   ['try { return p.a; } catch { return 0; }', /'try'.*test the condition/],
@@ -100,10 +96,6 @@ const REFUSED = [
   ['return missing;', /'missing' is not declared/],
   ['const fs = []; for (let t = 0.5; t < 2; t++) fs.push(() => t); return fs[0]();', /outlive/],
   ['let f = Math.sin; for (const x of p.xs) { const g = f; f = (y) => g(y) * x; } return f(1);', /outlive/],
-  [
-    'let list = { x: 1, next: undefined }; for (const x of p.xs) list = { x, next: list }; return list.x;',
-    /its own kind/,
-  ],
   ['return withDerivative((x, y) => x * y, () => 1)(p.a, 2);', /return an array with one for each/],
   ['return rng.normal(1);', /rng.normal\(mean, sd\)/],
 ];

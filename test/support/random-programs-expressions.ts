@@ -161,6 +161,15 @@ export class Expressions {
     return `(${x}, ${i}) => ${this.seeing(variables, () => write(x), { locked: true })}`;
   }
 
+  callable() {
+    return this.visible('function').filter(({ resizes }) => !(resizes && this.locked));
+  }
+
+  /** Within its own body, a recursive function has `levels`: the parameter that counts its calls down. */
+  call({ name, levels }, x, xs = this.array()) {
+    return levels ? `(${levels} > 0 ? ${name}(${x}, ${xs}, ${levels} - 1) : ${this.real(0)})` : `${name}(${x}, ${xs})`;
+  }
+
   real(depth = 2) {
     const inner = () => this.real(depth - 1);
     const leaves = [
@@ -171,7 +180,6 @@ export class Expressions {
       !this.calm && (() => this.pick(['(rng.normal() / 2)', 'rng.uniform()'])),
     ];
     if (depth <= 0) return this.oneOf(...leaves);
-    const callable = this.visible('function').filter(({ resizes }) => !(resizes && this.locked));
     return this.oneOf(
       () => this.oneOf(...leaves),
       () => this.pick(UNARY)(inner()),
@@ -180,7 +188,7 @@ export class Expressions {
       () => this.pick(BINARY)(inner(), inner()),
       () => this.pick(BINARY)(inner(), inner()),
       () => `(${this.condition(depth - 1)} ? ${inner()} : ${inner()})`,
-      callable.length && (() => `${this.pick(callable).name}(${inner()}, ${this.array()})`),
+      this.callable().length && (() => this.call(this.pick(this.callable()), inner())),
       () => this.rareReal(inner),
     );
   }

@@ -39,6 +39,7 @@ class Statements extends Expressions {
   private targets = [];
   private inFunction = false;
   private functions = 0;
+  private outermost = [];
 
   private declare(kind, type, value, assignable = true) {
     const name = this.fresh(kind === 'whole' ? 'n' : kind);
@@ -155,14 +156,47 @@ class Statements extends Expressions {
       { name: x, kind: 'real', assignable: true },
       { name: xs, kind: 'array' },
     ];
-    const write = () => [...this.block(Math.min(depth - 1, 1)), `return ${this.real(1)};`];
-    const lines = this.seeing(parameters, write, { locked: !resizes });
+    const itself = this.below(2) === 1 && { name, kind: 'function', resizes, levels: this.fresh('levels') };
+    const again = () => `${x} = (${this.call(itself, this.real(1))} + ${this.real(0)}) / 2;`;
+    const write = () => [
+      ...(itself && this.below(2) ? [again()] : []),
+      ...this.block(Math.min(depth - 1, 1)),
+      ...(itself ? [again()] : []),
+      `return ${this.real(1)} + 0.1 * Math.sin(${x});`,
+    ];
+    const lines = this.seeing(itself ? [...parameters, itself] : parameters, write, { locked: !resizes });
     Object.assign(this, { targets, inFunction });
     this.variables = [...this.variables, { name, kind: 'function', resizes, calm }];
-    const signature = `(${x}${this.typed(': number')}, ${xs}${this.typed(': number[]')})${this.typed(': number')}`;
+    const levels = itself ? `, ${itself.levels}${this.typed(': number')} = p.n` : '';
+    const signature = `(${x}${this.typed(': number')}, ${xs}${this.typed(': number[]')}${levels})${this.typed(': number')}`;
     return this.below(2)
       ? braced(`function ${name}${signature}`, lines)
       : braced(`const ${name} = ${signature} =>`, lines, '};');
+  }
+
+  private closureAndCall(depth) {
+    const lines = this.closure(depth);
+    return [...lines, `${this.target('real')} = ${this.call(this.variables.at(-1), this.real(1))};`];
+  }
+
+  /** So many calls of one function that the later ones share its code. Some need the result of the one before. */
+  private calls() {
+    const [name, x, y] = ['g', 'x', 'y'].map((stem) => this.fresh(stem));
+    const { variables } = this;
+    // A function that uses a variable of an inner block is always inlined.
+    this.variables = variables.filter((each) => this.outermost.includes(each));
+    const parameters = [x, y].map((each) => ({ name: each, kind: 'real' }));
+    const body = this.seeing(
+      parameters,
+      () => `Math.sin(${x} * Math.cos(${y}) + ${this.real(2)}) / (2 + Math.sin(${y} - ${x}))`,
+    );
+    this.variables = variables;
+    const [target, other, chained] = [this.target('real'), this.named('real'), this.pick([0, 0, 7])];
+    const call = (i) => `${name}(${i % chained === 0 ? target : other}, ${i / 8})`;
+    return [
+      `const ${name} = (${x}${this.typed(': number')}, ${y}${this.typed(': number')}) => ${body};`,
+      ...Array.from({ length: 16 }, (_, i) => `${target} = 0.7 * ${target} + 0.3 * ${call(i)};`),
+    ];
   }
 
   private compound(depth) {
@@ -179,6 +213,8 @@ class Statements extends Expressions {
       () => this.switch(depth),
       () => this.labelled(false, (label) => braced(label, this.block(depth - 1))),
       this.functions < 2 && (() => this.closure(depth)),
+      this.functions < 2 && (() => this.closureAndCall(depth)),
+      depth > 1 && !this.inFunction && (() => this.calls()),
     );
   }
 
@@ -235,6 +271,7 @@ class Statements extends Expressions {
     const lines = this.start('p.a', 'p.b');
     this.calm = false;
     lines.push(...this.start('p.a * rng.normal()', 'p.b * rng.uniform()'));
+    this.outermost = this.variables;
     for (let count = 1 + this.below(3); count > 0; count--) lines.push(...this.statement(3));
     const total = (array) => `${array}.reduce((sum, x) => 0.6 * sum + 0.5 * x, 0)`;
     const terms = {

@@ -1,6 +1,6 @@
 // Reverse mode: the program runs forwards, saving what it must, and then backwards, carrying adjoints.
 // This folder knows the chain rule and what to save for it. It does not know what a program is for, or of jumps.
-import { companion, definedBy, isName, labelOf } from '../../runtime/ir/ir.js';
+import { append, companion, definedBy, isName, labelOf } from '../../runtime/ir/ir.js';
 import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
 import type { Ops } from '../../runtime/math/ops.js';
 import { primitives } from '../../runtime/ir/primitives.js';
@@ -172,6 +172,6 @@ export function adjointOf(program: Program, options: AdjointOptions): Program {
   const reverse = new Adjoint(b, activeNames(forward, options.inputs), options, segmenter.segmented).sweep(
     forward.result,
   );
-  b.root.push(...reverse);
+  append(b.root, reverse);
   return b.finish(forward.result, program.sites);
 }

@@ -20,6 +20,7 @@ export class Builder {
   readonly buffers: Record<Name, BufferRole>;
   readonly definitions = new Map<Name, StatementOf<'op' | 'load'>>();
   private serial = 0;
+  private readonly bufferSerials = new Map<string, number>();
   private readonly labels = new Map<Name, string>();
   private readonly depths = new Map<Block | Name, number>([[this.root, 0]]);
 
@@ -59,6 +60,16 @@ export class Builder {
     if (isName(atom) && label && !labelOf(atom) && !this.labels.has(atom)) this.labels.set(atom, label);
   }
 
+  /** The label that a name has, or will get when the program is finished. */
+  labelOf(name: Name): string {
+    return this.labels.get(name) ?? labelOf(name);
+  }
+
+  /** How many values and cells have been named. */
+  get size(): number {
+    return this.serial;
+  }
+
   fresh(label = ''): Name {
     const name = `${label}%${this.serial++}`;
     this.depths.set(name, this.depthOf(this.block));
@@ -71,8 +82,9 @@ export class Builder {
   }
 
   buffer(label: string, role: BufferRole): Name {
-    let serial = 0;
+    let serial = this.bufferSerials.get(label) ?? 0;
     while (`${label}%b${serial}` in this.buffers) serial++;
+    this.bufferSerials.set(label, serial);
     this.buffers[`${label}%b${serial}`] = role;
     return `${label}%b${serial}`;
   }

@@ -1,4 +1,4 @@
-// Functions are inlined where they are called.
+// Calls. Most are inlined where they stand; see recursion.ts and sharing.ts for the others.
 import { ts } from 'ts-morph';
 import { arrayOf } from './array-making.js';
 import { Scope, type Context, type Frame } from './context.js';
@@ -8,25 +8,27 @@ import { newTarget } from './flow.js';
 import { elementAt, lengthOf } from './heap.js';
 import { dispatch, readMember } from './members.js';
 import { bindPattern, declare, withDefault } from './patterns.js';
+import { groupFor, isRecursive, openGroup, openGroups, provesRecursive } from './recursion.js';
+import type { Callee } from './routines.js';
 import { variable } from './slots.js';
 import { lowerReturn, lowerStatements } from './statements.js';
 import { hoistedNames, type FunctionNode } from './syntax.js';
 import { never, nothing, number, type Compound, type Value } from './values.js';
 
-/** A function may be inside itself this often, as a helper is that is passed a callback which calls it again. */
-const DEEPEST_REENTRY = 6;
-
-function isRecursive(context: Context, node: ts.Node): boolean {
-  let entries = 0;
-  for (let frame: Frame | undefined = context.frame; frame; frame = frame.caller) if (frame.node === node) entries++;
-  const recursive = context.facts.at('recursive', () => new Set<ts.Node>());
-  if (entries >= DEEPEST_REENTRY) recursive.add(node);
-  return entries > 0 && recursive.has(node);
+/** Every call of a function or a constructor that has source comes through here. */
+export function callFunction(context: Context, callee: Callee, args: Value[], call: ts.Node): Value {
+  const recursive = isRecursive(context, callee);
+  if (!recursive && provesRecursive(context, callee, args)) return never;
+  const group = recursive && groupFor(context, callee);
+  if (group) return group.prepare(callee, args, call)();
+  const lower = (given: Callee, values: Value[], at: ts.Node): Value =>
+    recursive ? openGroup(context, given, values, at) : given.inline(given.scope, values, at);
+  const isEnclosed = openGroups(context).length > 0 || context.solverCalls.length > 0;
+  return isEnclosed ? lower(callee, args, call) : context.sharing.call(callee, args, call, lower);
 }
 
 /** Lowers one call of `node`. */
 export function inFrame(context: Context, node: ts.Node, call: ts.Node, lower: (frame: Frame) => Value): Value {
-  if (isRecursive(context, node)) return context.refuse(call, 'recursion cannot be differentiated; write it as a loop');
   const caller = context.frame;
   context.frame = { key: context.keyOf(call, 'call'), node, caller, targets: [] };
   const result = lower(context.frame);
@@ -60,20 +62,33 @@ export function inline(
   return inFrame(context, node, call, (frame) => context.inScope(scope, () => lower(frame)));
 }
 
-function bindParameters(context: Context, node: FunctionNode, args: Value[], call: ts.Node): void {
-  const parameters = node.parameters.filter(({ name }) => name.getText() !== 'this');
+const parametersOf = (node: FunctionNode): ts.ParameterDeclaration[] =>
+  node.parameters.filter(({ name }) => name.getText() !== 'this');
+
+/** For each parameter, whether it is a rest parameter. */
+export const restsOf = (node: FunctionNode): boolean[] =>
+  parametersOf(node).map(({ dotDotDotToken }) => dotDotDotToken !== undefined);
+
+/** One value for each parameter, before any default is applied. */
+export function positionalArguments(context: Context, rests: boolean[], args: Value[], call: ts.Node): Value[] {
   const spreadAt = args.findIndex((arg) => arg.kind === 'spread');
+  let tail: Value | undefined;
+  return rests.map((isRest, position) => {
+    if (spreadAt < 0 || position < spreadAt)
+      return isRest ? arrayOf(context, args.slice(position), call) : (args[position] ?? nothing);
+    tail ??= arrayOf(context, args.slice(spreadAt), call);
+    return isRest
+      ? callValue(context, readMember(context, tail, 'slice', call), [number(position - spreadAt)], call)
+      : readMember(context, tail, number(position - spreadAt), call, true);
+  });
+}
+
+function bindParameters(context: Context, node: FunctionNode, args: Value[], call: ts.Node): void {
   const isRedeclared = (name: ts.Identifier): boolean =>
     hoistedNames(node.body!).some(({ text }) => text === name.text);
-  let tail: Value | undefined;
-  parameters.forEach((parameter, position) => {
-    let value = args[position] ?? nothing;
-    if (spreadAt >= 0 && position >= spreadAt) {
-      tail ??= arrayOf(context, args.slice(spreadAt), call);
-      value = parameter.dotDotDotToken
-        ? callValue(context, readMember(context, tail, 'slice', call), [number(position - spreadAt)], call)
-        : readMember(context, tail, number(position - spreadAt), call, true);
-    } else if (parameter.dotDotDotToken) value = arrayOf(context, args.slice(position), parameter);
+  const values = positionalArguments(context, restsOf(node), args, call);
+  parametersOf(node).forEach((parameter, position) => {
+    const value = values[position];
     bindPattern(context, parameter.name, withDefault(context, value, parameter.initializer), (name, part) => {
       declare(context, name, isRedeclared(name) ? undefined : part, node);
       if (isRedeclared(name)) context.scope.find(name.text)!.slot!.write(part, name);

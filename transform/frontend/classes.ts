@@ -1,6 +1,6 @@
 // Classes: their members, their constructors and `super`.
 import { ts } from 'ts-morph';
-import { inFrame, inline } from './calls.js';
+import { callFunction, inFrame, inline, restsOf } from './calls.js';
 import { constantBinding, depthOf, scopeWith } from './captures.js';
 import { Scope, type Context } from './context.js';
 import { unwrapped } from './convert.js';
@@ -8,11 +8,12 @@ import { lowerExpression, lowerIdentifier, propertyName } from './expressions.js
 import { calledOn, closure, lowerThis } from './functions.js';
 import { freeze, newRecord, newRegion } from './heap.js';
 import { CLASS, classOf, readFrom, defineField } from './instances.js';
+import { BASE, type Callee } from './routines.js';
 import { freeNames, isCalled, isStatic } from './syntax.js';
 import { known, never, type Class, type Member, type Value } from './values.js';
 
-/** In a class's scope: the class that it extends. In a constructor's: what `super(...)` calls. */
-const [BASE, SUPER_CALL] = ['[[base]]', '[[super]]'];
+/** In a constructor's scope: what `super(...)` calls. */
+const SUPER_CALL = '[[super]]';
 
 const UNSET: Value = { kind: 'opaque', why: 'this static field has no first value; give it one' };
 
@@ -63,12 +64,15 @@ function constructorOf(
   context: Context,
   node: ts.ClassLikeDeclaration,
   scope: Scope,
+  key: string,
   base?: Class,
 ): Class['initialise'] {
   const written = node.members.filter(ts.isConstructorDeclaration).find(({ body }) => body);
   const properties = written?.parameters.filter((each) => ts.isParameterPropertyDeclaration(each, written)) ?? [];
-  return (self, args, call) => {
-    const outer = scopeWith(context, { this: self }, scope);
+  const construct: Callee['inline'] = (own, args, call) => {
+    const self = own.find('this')!.value!;
+    if (self.kind !== 'compound') return never;
+    const outer = new Scope(own);
     const parameters = new Scope(outer);
     const setFields = (): void => {
       for (const { name } of properties) {
@@ -84,13 +88,26 @@ function constructorOf(
       setFields();
       return self;
     };
-    if (!written) return void inFrame(context, node, call, () => callSuper(args, call));
+    if (!written) {
+      inFrame(context, node, call, () => callSuper(args, call));
+      return never;
+    }
     const superCall = known({ key: SUPER_CALL, name: 'super', variadic: true, depth: () => Infinity, call: callSuper });
     outer.bindings.set(SUPER_CALL, { value: superCall, depth: 0 });
     const result = inline(context, written, parameters, args, call, base ? undefined : setFields);
     if (unwrapped(result).kind !== 'never')
       context.refuse(written, 'a constructor cannot return a value; use a static method');
+    return never;
   };
+  const rests = written ? restsOf(written) : base ? [true] : [];
+  const callee = { node: written ?? node, identity: key, label: node.name?.text ?? '', rests, inline: construct };
+  return (self, args, call) =>
+    void callFunction(
+      context,
+      { ...callee, scope: scopeWith(context, { this: self }, scope), names: ['this'] },
+      args,
+      call,
+    );
 }
 
 export function classValue(context: Context, node: ts.ClassLikeDeclaration): Value {
@@ -109,7 +126,7 @@ export function classValue(context: Context, node: ts.ClassLikeDeclaration): Val
     isMadeInLoop: context.loopDepth > 0,
     members: new Map([...(base?.members ?? []), ...membersOf(context, node, scope, false)]),
     findStatic: (wanted) => statics.get(wanted) ?? base?.findStatic(wanted),
-    initialise: constructorOf(context, node, scope, base),
+    initialise: constructorOf(context, node, scope, key, base),
   };
   let depth = Math.max(...[...freeNames(context.checker, node), BASE].map((each) => depthOf(scope.find(each))));
   const ofModule = context.inModule;

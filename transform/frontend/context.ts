@@ -1,10 +1,13 @@
 // The state of one pass over a model.
 import { ts } from 'ts-morph';
 import type { Atom, Block, Name, Site } from '../../runtime/ir/ir.js';
+import type { Called } from '../calls/lower.js';
 import { Builder } from '../core/builder.js';
 import type { Section } from '../solvers/sections.js';
 import { isSolverSource } from './project.js';
+import type { Group } from './recursion.js';
 import type { Facts, Region } from './shapes.js';
+import { Sharing } from './sharing.js';
 import type { Slot } from './slots.js';
 import { never, type Known, type Scalar, type Value } from './values.js';
 
@@ -56,6 +59,8 @@ export interface Frame {
   result?: Slot;
   /** The value of a `return` that every path reaches. */
   direct?: Value;
+  /** Set on the frame around the body of a recursive function. */
+  group?: Group;
 }
 
 export function siteOf(node: ts.Node, fileName: (file: string) => string): Site {
@@ -92,8 +97,10 @@ export class Context {
   readonly storage = new Map<Region, Map<string, unknown>>();
   /** The blocks that solvers have marked, each before those around it. */
   readonly sections: Section[] = [];
-  /** The calls of solvers that are being lowered. Within one, every function must be inlined. */
+  /** The calls of solvers that are being lowered. Within one, no routine is shared with code outside. */
   readonly solverCalls: ts.Node[] = [];
+  readonly called: Called = { routines: [], recursions: [] };
+  readonly sharing = new Sharing(this);
   scope = new Scope();
   frame: Frame = { key: '', targets: [] };
   loopDepth = 0;
@@ -107,6 +114,8 @@ export class Context {
     readonly checker: ts.TypeChecker,
     readonly strings: string[],
     readonly fileName: (file: string) => string,
+    /** Whether calls that are not recursive may share a routine. */
+    readonly shares: boolean,
   ) {}
 
   /** Names this visit to a node, the same in every pass. */

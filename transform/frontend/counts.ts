@@ -4,6 +4,7 @@ import type { Schema } from '../../runtime/model/model.js';
 import { childrenOf } from '../../runtime/model/params.js';
 import { primitives } from '../../runtime/ir/primitives.js';
 import { Graph } from '../analysis/activity.js';
+import { asCall } from '../calls/routines.js';
 
 const KEEP_WHOLE = ['add', 'sub', 'mul', 'neg', 'min', 'max', 'rem', 'abs'];
 const MAKE_WHOLE = ['floor', 'ceil', 'round', 'trunc', 'sign', 'unsigned'];
@@ -24,7 +25,11 @@ export function markCounts(schema: Schema, body: Block, uses: Atom[][]): void {
     if (atoms.some((atom) => typeof atom === 'number' && !Number.isInteger(atom))) fractions.add(name);
   };
   walk(body, (s) => {
-    if (s.kind === 'get') derive(s.to, [s.cell]);
+    const call = asCall(s);
+    // A shared routine's result is not followed: it would join the arguments of calls that have nothing in common.
+    for (const { name } of call?.values ?? []) fractions.add(name);
+    if (call) call.routine.parameters.forEach(({ name }, i) => derive(name, [call.args[i]]));
+    else if (s.kind === 'get') derive(s.to, [s.cell]);
     else if (s.kind === 'load') derive(s.to, [s.buffer]);
     else if (s.kind === 'cell' || s.kind === 'set') derive(s.cell, s.args);
     else if (s.kind === 'store') derive(s.buffer, [s.args[1]]);

@@ -61,6 +61,21 @@ export function andThen(context: Context, first: Flow, next: () => Flow): Flow {
   };
 }
 
+/** As `andThen`, for any number of steps. Each stands within the block of the one before, and so sees its constants. */
+export function inSequence(context: Context, steps: (() => Flow)[]): Flow {
+  const { b } = context;
+  let [jumps, latest, block] = [[] as Target[], onward, b.block];
+  for (const step of steps) {
+    const next = (): Flow => {
+      block = b.block;
+      return (latest = step());
+    };
+    b.within(block, () => andThen(context, latest, next));
+    jumps = union(jumps, latest.jumps);
+  }
+  return { ...latest, jumps, resume: jumps.length && !latest.jumps.length ? block : latest.resume };
+}
+
 export function branch(context: Context, condition: Atom, whenTrue: () => Flow, whenFalse: () => Flow): Flow {
   if (typeof condition === 'boolean') return condition ? whenTrue() : whenFalse();
   const { b } = context;

@@ -1,11 +1,12 @@
 // Functions as values: closures, their `this`, and the methods `call`, `apply` and `bind`.
 import { ts } from 'ts-morph';
-import { callValue, inline, spreadArguments } from './calls.js';
+import { callFunction, callValue, inline, restsOf, spreadArguments } from './calls.js';
 import { capturing, scopeWith } from './captures.js';
 import { Scope, type Context } from './context.js';
 import { toArray } from './convert.js';
 import { freeze } from './heap.js';
-import { freeNames, type FunctionNode } from './syntax.js';
+import { BASE, identityOf, type Callee } from './routines.js';
+import { freeNames, mentions, type FunctionNode } from './syntax.js';
 import { known, never, nothing, type Known, type Value } from './values.js';
 
 const NO_THIS = "'this' is undefined here; call the function on its object, or wrap that call in an arrow function";
@@ -17,25 +18,34 @@ export function closure(context: Context, node: FunctionNode, scope: Scope = con
   const name = node.name?.getText() ?? 'a function';
   const names = freeNames(context.checker, node);
   const hasOwnThis = !ts.isArrowFunction(node) && names.includes('this');
+  const isLocal = ts.isFunctionExpression(node) || (ts.isFunctionDeclaration(node) && scope.parent !== undefined);
+  const namesItself = isLocal && node.name !== undefined && mentions(node.body!, name);
   const made = (purpose: string, captured: Scope): Known => {
     const key = context.keyOf(node, purpose);
     const make = (outer: Scope): Omit<Known, 'key'> => ({
       name,
       variadic: true,
       call: (args, call) => {
-        const inner = new Scope(outer);
-        if (ts.isFunctionExpression(node) && node.name)
-          inner.bindings.set(node.name.text, { value: known(capturing(key, outer, names, make)), depth: 0 });
-        return inline(context, node, new Scope(inner), args, call);
+        const inlined: Callee['inline'] = (own, given, at) => {
+          const inner = new Scope(own);
+          // Its own name stands for the function over this scope, which may be a copy of the one that it was made in.
+          const isCopy = (): boolean => names.some((each) => own.find(each) !== scope.find(each));
+          if (namesItself && isCopy()) inner.bindings.set(name, { value: closure(context, node, own), depth: 0 });
+          else if (namesItself && ts.isFunctionExpression(node)) inner.bindings.set(name, { value: itself, depth: 0 });
+          return inline(context, node, new Scope(inner), given, at);
+        };
+        const callee = { node, identity: identityOf(node), label: node.name?.getText() ?? '', rests: restsOf(node) };
+        return callFunction(context, { ...callee, scope: outer, names: [...names, BASE], inline: inlined }, args, call);
       },
       ...(hasOwnThis &&
         purpose === 'function' && { on: (self) => made('method', scopeWith(context, { this: self }, outer)) }),
     });
     return capturing(key, captured, names, make);
   };
-  return known(
+  const itself = known(
     made('function', hasOwnThis ? scopeWith(context, { this: { kind: 'opaque', why: NO_THIS } }, scope) : scope),
   );
+  return itself;
 }
 
 export function lowerThis(context: Context, node: ts.Node): Value {

@@ -5,6 +5,7 @@ import type { Context } from './context.js';
 import { present, toNumber } from './convert.js';
 import { readParams } from './inputs.js';
 import { items, leavesOf, objects } from './pools.js';
+import { openGroups } from './recursion.js';
 import { absorb, Region, type Shape } from './shapes.js';
 import { fieldPath, Slot } from './slots.js';
 import { TYPED_ARRAYS } from './typed-arrays.js';
@@ -17,6 +18,9 @@ const SHARED =
 export function newRegion(context: Context, node: ts.Node, kind: Region['kind'], typed?: string): Region {
   const region = context.fact(node, kind, () => Object.assign(new Region(kind), { typed })).find();
   if (context.loopDepth > 0) context.facts.learn(region, 'madeInLoop', true);
+  // Each call of a recursion that has not yet returned has one of its own.
+  if (openGroups(context).length > 0) context.facts.learn(region, 'escapes', true);
+  if (region.inMemory) context.sharing.allocations++;
   return region;
 }
 

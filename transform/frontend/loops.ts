@@ -1,7 +1,8 @@
 // Every loop becomes the IR's one loop, which counts, and can stop early.
 import { ts } from 'ts-morph';
 import { contains, COUNT_LIMIT, OPEN_LOOP_LIMIT, stateIn, stateRead, stateWritten } from '../../runtime/ir/ir.js';
-import type { Atom, Block, StatementOf } from '../../runtime/ir/ir.js';
+import type { Atom, Block, Name, Program, StatementOf } from '../../runtime/ir/ir.js';
+import { withCallees } from '../calls/routines.js';
 import { arrayOf, keysOf } from './array-making.js';
 import { callValue } from './calls.js';
 import { Scope, type Context, type Target } from './context.js';
@@ -115,18 +116,20 @@ function lowerCountingLoop(context: Context, loop: Loop, header: Header, start: 
     return loop.body();
   };
   const { flow, loop: made } = loop.run(direct ? start : 0, to, pass, direct ? counter.text : undefined);
-  if (fits === false || !isInvariant(evaluation, made.body)) context.facts.learn(fact, 'open', true);
+  if (fits === false || !isInvariant(evaluation, made.body, b.buffers)) context.facts.learn(fact, 'open', true);
   return flow;
 }
 
 /** Whether the evaluation has no effect, and would give the same before every pass. */
-function isInvariant(evaluation: Block, body: Block): boolean {
-  if (contains(evaluation, ({ kind }) => kind === 'draw' || kind === 'exercise')) return false;
+function isInvariant(ownEvaluation: Block, ownBody: Block, buffers: Program['buffers']): boolean {
+  const [evaluation, body] = [withCallees(ownEvaluation), withCallees(ownBody)];
+  if (!evaluation || contains(evaluation, ({ kind }) => kind === 'draw' || kind === 'exercise')) return false;
   const own = stateIn(evaluation, (s) => (s.kind === 'cell' ? s.cell : undefined));
-  const changed = stateIn(body, stateWritten);
+  const changed = body && stateIn(body, stateWritten);
+  const mayChange = (state: Name): boolean => changed?.has(state) ?? (!own.has(state) && buffers[state] !== 'input');
   return (
     [...stateIn(evaluation, stateWritten)].every((state) => own.has(state)) &&
-    [...stateIn(evaluation, stateRead)].every((state) => !changed.has(state))
+    [...stateIn(evaluation, stateRead)].every((state) => !mayChange(state))
   );
 }
 

@@ -1,8 +1,10 @@
 // From a model's source to its IR.
 import { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir/ir.js';
+import { append, type Atom } from '../../runtime/ir/ir.js';
 import type { ModelIr, Schema } from '../../runtime/model/model.js';
 import { realColumns } from '../../runtime/model/params.js';
+import { lowerCalls } from '../calls/lower.js';
+import { limitNesting } from '../calls/nesting.js';
 import { simplify } from '../core/simplify.js';
 import { lowerSections } from '../solvers/sections.js';
 import { holderValue, rngValue } from './library.js';
@@ -23,6 +25,7 @@ export interface ModelSource {
 }
 
 const MOST_PASSES = 200;
+const UNSETTLED = "the types of this model's values cannot be settled; annotate and simplify its records";
 
 function schemaOf(checker: ts.TypeChecker, { symbol }: ModelSource): Schema {
   const [params] = checker.getTypeOfSymbol(symbol).getCallSignatures()[0]?.parameters ?? [];
@@ -42,6 +45,22 @@ function lowerOnce(context: Context, model: ModelSource, schema: Schema): Atom {
   return toNumber(context, result, node);
 }
 
+/** Lowers the model again and again, and gives the first pass that learns nothing, or else the last that is allowed. */
+function settle(
+  start: (facts: Facts) => Context,
+  lower: (context: Context) => Atom,
+): { context: Context; result: Atom } {
+  const facts = new Facts();
+  for (let pass = 1; ; pass++) {
+    facts.changed = false;
+    const context = start(facts);
+    const result = lower(context);
+    if (facts.changed && pass < MOST_PASSES) continue;
+    for (const { key, node } of context.unbornUses) if (context.knowns.has(key)) context.refuse(node, OUTLIVES);
+    return { context, result };
+  }
+}
+
 export function lowerModel(
   checker: ts.TypeChecker,
   model: ModelSource,
@@ -49,24 +68,23 @@ export function lowerModel(
 ): ModelIr | Refusal[] {
   const schema = schemaOf(checker, model);
   const site = siteOf(ts.getNameOfDeclaration(model.declaration) ?? model.declaration, fileName);
-  const facts = new Facts();
-  const strings: string[] = [];
-  for (let pass = 0; pass < MOST_PASSES; pass++) {
-    facts.changed = false;
-    const context = new Context(facts, checker, strings, fileName);
-    const result = lowerOnce(context, model, schema);
-    if (facts.changed) continue;
-    for (const { key, node } of context.unbornUses) if (context.knowns.has(key)) context.refuse(node, OUTLIVES);
-    if (context.refusals.length) return context.refusals;
-    context.b.root.unshift(...context.prelude);
-    markCounts(schema, context.b.root, context.counts);
-    lowerSections(context.b, context.sections, realColumns(schema));
-    return { name: model.name, site, schema, strings, program: simplify(context.b.finish(result, context.sites)) };
-  }
-  return [
-    {
-      node: model.declaration,
-      message: "the types of this model's values cannot be settled; annotate and simplify its records",
-    },
-  ];
+  const attempt = (shares: boolean): ReturnType<typeof settle> => {
+    const strings: string[] = [];
+    const start = (facts: Facts): Context => new Context(facts, checker, strings, fileName, shares);
+    return settle(start, (context) => lowerOnce(context, model, schema));
+  };
+  let { context, result } = attempt(true);
+  // A shared routine knows less of its arguments than an inlined call, which may be why it was refused.
+  if (context.sharing.isUsed && (context.facts.changed || context.refusals.length))
+    ({ context, result } = attempt(false));
+  if (context.facts.changed) return [{ node: model.declaration, message: UNSETTLED }];
+  if (context.refusals.length) return context.refusals;
+  const { b, strings } = context;
+  append(b.root, [...context.prelude, ...b.root.splice(0)]);
+  const sections = lowerCalls(b, context.called, context.sections, (bodies, counters) =>
+    markCounts(schema, bodies, [...context.counts, ...counters]),
+  );
+  lowerSections(b, sections, realColumns(schema));
+  limitNesting(b);
+  return { name: model.name, site, schema, strings, program: simplify(b.finish(result, context.sites)) };
 }

@@ -25,10 +25,10 @@ export interface Leaves {
   depth: number;
 }
 
-const DEEPEST_NESTING = 24;
-const RECURSIVE = 'a record or array that contains its own kind cannot be compiled; use a flat array with indexes';
-
 export class Slot {
+  /** The records and tuples whose fields are being read, outermost first. */
+  private readonly open: Region[] = [];
+
   constructor(
     private readonly context: Context,
     private readonly shape: Shape,
@@ -37,21 +37,20 @@ export class Slot {
   ) {}
 
   read(node: ts.Node): Value {
-    return this.readShape(this.shape, this.path, node, 0);
+    return this.readShape(this.shape, this.path, node);
   }
 
   write(value: Value, node: ts.Node): void {
-    this.writeShape(this.shape, value, this.path, node, 0);
+    this.writeShape(this.shape, value, this.path, node);
   }
 
-  private readShape(shape: Shape, path: string, node: ts.Node, nesting: number): Value {
-    if (nesting > DEEPEST_NESTING) return this.context.refuse(node, RECURSIVE);
-    const value = this.readPresent(shape, path, node, nesting);
+  private readShape(shape: Shape, path: string, node: ts.Node): Value {
+    const value = this.readPresent(shape, path, node);
     if (!shape.optional) return value;
     return { kind: 'maybe', presence: this.leaves.read(`${path}.given`, false), value };
   }
 
-  private readPresent(shape: Shape, path: string, node: ts.Node, nesting: number): Value {
+  private readPresent(shape: Shape, path: string, node: ts.Node): Value {
     const { context, leaves } = this;
     switch (shape.kind) {
       case undefined:
@@ -59,7 +58,7 @@ export class Slot {
       case 'opaque':
         return { kind: 'opaque', why: shape.why };
       case 'known': {
-        const options = shape.options.map((key) => this.readKnown(key, path, node, nesting));
+        const options = shape.options.map((key) => this.readKnown(key, path, node));
         return { kind: 'known', options, tag: options.length > 1 ? leaves.read(path, false) : 0 };
       }
       case 'compound': {
@@ -67,9 +66,17 @@ export class Slot {
         const value = compound(region, { frozen: region.everFrozen && leaves.read(`${path}.shared`, true) });
         for (const part of partsOf(region)) value[part] = context.whole(leaves.read(`${path}.${part}`, false));
         if (region.inMemory) return value;
-        for (const [name, field] of region.fields) {
-          value.fields.set(name, this.readShape(field, fieldPath(path, name), node, nesting + 1));
+        if (this.open.includes(region)) {
+          // What holds its own kind has no fixed size, and so is kept in memory and held by a handle.
+          const cycle = this.open.slice(this.open.indexOf(region));
+          context.facts.learn(cycle.find(({ kind }) => kind === 'record') ?? region, 'inMemory', true);
+          return never;
         }
+        this.open.push(region);
+        for (const [name, field] of region.fields) {
+          value.fields.set(name, this.readShape(field, fieldPath(path, name), node));
+        }
+        this.open.pop();
         return value;
       }
       default:
@@ -78,7 +85,7 @@ export class Slot {
   }
 
   /** A function comes with the values that were stored beside it. */
-  private readKnown(key: string, path: string, node: ts.Node, nesting: number): Known {
+  private readKnown(key: string, path: string, node: ts.Node): Known {
     const { context } = this;
     const option = context.knowns.get(key) ?? moduleKnown(context, key, node);
     const carried = carriedBy(context, key);
@@ -86,7 +93,7 @@ export class Slot {
     if (!option.captures || carried.size === 0) return option;
     const scope = new Scope(option.captures.scope);
     for (const [name, shape] of carried) {
-      const value = this.readShape(shape, fieldPath(`${path}.${key}`, name), node, nesting + 1);
+      const value = this.readShape(shape, fieldPath(`${path}.${key}`, name), node);
       const { slot, ofModule } = scope.find(name) ?? {};
       const binding = slot && value.kind === 'compound' ? boxBinding(context, value) : constantBinding(context, value);
       scope.bindings.set(name, { ...binding, ofModule });
@@ -95,7 +102,7 @@ export class Slot {
   }
 
   /** The constants and boxes that a function would outlive are stored beside it. */
-  private writeCaptures({ key, depth, captures }: Known, path: string, node: ts.Node, nesting: number): void {
+  private writeCaptures({ key, depth, captures }: Known, path: string, node: ts.Node): void {
     const { context, leaves } = this;
     if (!captures) {
       if ((depth?.() ?? 0) > leaves.depth) context.refuse(node, OUTLIVES);
@@ -109,43 +116,42 @@ export class Slot {
       if (!binding?.value || path.includes(`.${key}:`)) return void context.refuse(node, OUTLIVES);
       if (!carried.has(name)) context.facts.changed = true;
       carried.set(name, carried.get(name) ?? new Shape());
-      this.writeShape(carried.get(name)!, binding.value, fieldPath(`${path}.${key}`, name), node, nesting + 1);
+      this.writeShape(carried.get(name)!, binding.value, fieldPath(`${path}.${key}`, name), node);
     }
   }
 
-  private writeShape(shape: Shape, given: Value, path: string, node: ts.Node, nesting: number): void {
+  private writeShape(shape: Shape, given: Value, path: string, node: ts.Node): void {
     const { context, leaves } = this;
     if (given.kind === 'never') return;
-    if (nesting > DEEPEST_NESTING) return void context.refuse(node, RECURSIVE);
     if (!absorb(context.facts, shape, given)) {
       const message = `this puts ${describe(given)} where a value of another type also goes`;
       return void context.refuse(node, `${message}; give each variable, field and array one type`);
     }
     if (shape.optional) leaves.write(`${path}.given`, given.kind === 'maybe' ? given.presence : PRESENT, false);
     const value = given.kind === 'maybe' ? given.value : given;
-    if (value.kind === 'known') this.writeChoice(shape, value, path, node, nesting);
-    else if (value.kind === 'compound') this.writeCompound(value, path, node, nesting);
+    if (value.kind === 'known') this.writeChoice(shape, value, path, node);
+    else if (value.kind === 'compound') this.writeCompound(value, path, node);
     else if ('atom' in value && shape.kind === value.kind) leaves.write(path, value.atom, value.kind === 'boolean');
   }
 
-  private writeChoice(shape: Shape, value: Choice, path: string, node: ts.Node, nesting: number): void {
+  private writeChoice(shape: Shape, value: Choice, path: string, node: ts.Node): void {
     const { context, leaves } = this;
     let tag: Atom = 0;
     value.options.forEach((option, i) => {
-      this.writeCaptures(option, path, node, nesting);
+      this.writeCaptures(option, path, node);
       if (!option.isUnborn && (option.depth || !context.knowns.has(option.key))) context.knowns.set(option.key, option);
       tag = context.m.select(context.m.eq(value.tag, i), shape.options.indexOf(option.key), tag);
     });
     leaves.write(path, tag, false);
   }
 
-  private writeCompound(value: Compound, path: string, node: ts.Node, nesting: number): void {
+  private writeCompound(value: Compound, path: string, node: ts.Node): void {
     const region = value.region.find();
     if (region.everFrozen) this.leaves.write(`${path}.shared`, value.frozen, true);
     for (const part of partsOf(region)) this.leaves.write(`${path}.${part}`, value[part], false);
     if (region.inMemory) return;
     for (const [name, field] of [...region.fields]) {
-      this.writeShape(field, value.fields.get(name) ?? nothing, fieldPath(path, name), node, nesting + 1);
+      this.writeShape(field, value.fields.get(name) ?? nothing, fieldPath(path, name), node);
     }
   }
 }

@@ -2,6 +2,7 @@
 // marks the blocks that transform/solvers/ then rewrites.
 import { ts } from 'ts-morph';
 import { contains, type Block, type Name } from '../../runtime/ir/ir.js';
+import { withCallees } from '../calls/routines.js';
 import type { Section } from '../solvers/sections.js';
 import { callable, primitive } from './builtins.js';
 import { callValue } from './calls.js';
@@ -33,7 +34,7 @@ export function solverValue(context: Context, symbol: ts.Symbol): Value {
     const result = callValue(context, symbolValue(context, symbol, symbol.valueDeclaration!), args, node);
     context.solverCalls.pop();
     const marked = context.sections.slice(first).flatMap(({ block }) => block);
-    if (!contains(marked, ({ kind }) => kind === 'draw' || kind === 'exercise')) return result;
+    if (!contains(withCallees(marked) ?? marked, ({ kind }) => kind === 'draw' || kind === 'exercise')) return result;
     return context.refuse(
       node,
       `the function that ${name} is given runs many times, so it cannot draw or ask the holder; do that first, and use the result in it`,

@@ -5,7 +5,7 @@ import { classValue } from './classes.js';
 import { Scope, type Context } from './context.js';
 import { equals } from './convert.js';
 import { lowerCondition, lowerEffect, lowerExpression } from './expressions.js';
-import { andThen, branch, jumpTo, newTarget, onward, withTarget, type Flow } from './flow.js';
+import { branch, inSequence, jumpTo, newTarget, onward, withTarget, type Flow } from './flow.js';
 import { closure } from './functions.js';
 import { lowerLoop } from './loops.js';
 import { enumValue } from './modules.js';
@@ -26,14 +26,7 @@ export function lowerStatements(
       context.scope.bindings.set(node.name.text, { value: closure(context, node), depth: 0 });
     }
   }
-  const from = (start: number): Flow => {
-    for (let i = start; i < statements.length; i++) {
-      const flow = lowerStatement(context, statements[i]);
-      if (flow.jumps.length || !flow.continues) return andThen(context, flow, () => from(i + 1));
-    }
-    return last();
-  };
-  return from(0);
+  return inSequence(context, [...statements.map((node) => () => lowerStatement(context, node)), last]);
 }
 
 const inBlock = (context: Context, statements: readonly ts.Statement[]): Flow =>
