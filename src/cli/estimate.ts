@@ -2,11 +2,13 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
+import { readyOf } from '../../runtime/formats/ready.js';
 import { InputError } from '../../runtime/support/errors.js';
 import { buildDigest, writeWhole } from '../../runtime/support/files.js';
 import { greeks, price } from '../index.js';
 import type { AnyResult } from '../io/output/contents.js';
 import { formatCsv } from '../io/output/csv.js';
+import { Display } from '../io/output/display.js';
 import { formatResult, formatWarning } from '../io/output/table.js';
 import { DISK_CACHE } from '../job/engine.js';
 import { clusterFlags, clusterOptions } from './cluster.js';
@@ -22,6 +24,7 @@ import {
   samplingFlags,
   singleLevelFlags,
 } from './flags.js';
+import { explainFlag, ladderFlag, readScenarios, withScenarios } from './scenarios.js';
 import { openTarget, type Target, type TargetFlags } from './target.js';
 import { watched } from './terminal.js';
 
@@ -30,6 +33,8 @@ interface Flags extends TargetFlags {
   csv?: boolean;
   report?: string;
   control?: string[];
+  ladder?: string[];
+  explain?: string;
 }
 
 /** Before the run, so that none is wasted. */
@@ -54,18 +59,27 @@ export function estimatingCommand(
   addFlags(command, 'Input:', modelFlags());
   addFlags(command, 'Output:', outputFlags());
   addFlags(command, 'Many machines:', clusterFlags());
-  return command.action(async (given: string, { params, set, json, csv, report, control, ...options }: Flags) => {
+  return command.action(async (given: string, { params, set, control, ladder, explain, ...flags }: Flags) => {
+    const { json, csv, report, ...options } = flags;
     if (report !== undefined) checkWritable(report);
     const target = await openTarget(given, { params, set });
+    // Said at once, as they may explain why the run fails.
+    const notices = target.notes?.warnings ?? [];
+    for (const notice of notices) console.error(formatWarning(notice));
+    const scenarios = await readScenarios(target, ladder, explain);
     const controls = control && { controls: await controlsNamed(control, given, target) };
     const chosen = await clusterOptions(await exerciseOptions({ ...options, ...controls }));
-    const { result, convergence } = await watched((watch) =>
-      estimate(target, { ...chosen, ...watch, [DISK_CACHE]: buildDigest(import.meta.url) }),
-    );
-    console.log(json ? JSON.stringify(result, null, 2) : csv ? formatCsv(result) : formatResult(result));
-    for (const warning of result.warnings) console.error(formatWarning(warning));
+    const { result, convergence } = await watched(async (watch) => {
+      const all = { ...chosen, ...watch, [DISK_CACHE]: buildDigest(import.meta.url) };
+      return withScenarios(await estimate(target, all), target, scenarios, all);
+    });
+
+    const display = new Display(result.provenance.params, readyOf(target.model).ir.schema, target.notes?.labels);
+    const whole = { ...result, warnings: [...notices, ...result.warnings] };
+    console.log(json ? JSON.stringify(whole, null, 2) : (csv ? formatCsv : formatResult)(whole, display));
+    for (const warning of [...result.warnings, ...display.warnings]) console.error(formatWarning(warning));
     if (report !== undefined)
-      writeWhole(report, await (await import('../io/report/report.js')).renderReport(result, convergence));
+      writeWhole(report, await (await import('../io/report/report.js')).renderReport(whole, convergence, display));
   });
 }
 
@@ -79,6 +93,7 @@ export function addEstimatingCommands(program: Command): void {
   addFlags(withGreeks, 'Run:', runFlags());
   addFlags(withGreeks, 'Fewer paths:', [...samplingFlags(), ...singleLevelFlags()]);
   addFlags(withGreeks, 'Greeks:', greeksFlags());
+  addFlags(withGreeks, 'Scenarios:', [ladderFlag(), explainFlag()]);
   addFlags(withGreeks, 'Early exercise:', exerciseFlags());
   withGreeks.addHelpText('after', '\nExample:\n  pathwise greeks asian.ts --set vol=0.3 --paths 1e6 --second spot');
 
@@ -87,5 +102,6 @@ export function addEstimatingCommands(program: Command): void {
   );
   addFlags(alone, 'Run:', runFlags());
   addFlags(alone, 'Fewer paths:', [...samplingFlags(), ...singleLevelFlags()]);
+  addFlags(alone, 'Scenarios:', [ladderFlag()]);
   addFlags(alone, 'Early exercise:', exerciseFlags());
 }

@@ -37,7 +37,7 @@ export function addFlags(command: Command, heading: string, flags: Option[]): Co
 export const MODEL_HELP = 'model.ts, model.ts#export, or a name from `pathwise models`';
 
 export const modelFlags = (): Option[] => [
-  repeatedFlag('--params <file>', "JSON or CSV, merged in order over the file's exported params"),
+  repeatedFlag('--params <file>', "JSON, CSV or .xlsx, merged in order over the file's exported params"),
   repeatedFlag('--set <name=value>', 'change one parameter, such as vol=0.3 or vols[3]=25%'),
 ];
 

@@ -7,6 +7,7 @@ import { columnsOf } from '../../runtime/model/params.js';
 import { findReady, readyOf } from '../../runtime/formats/ready.js';
 import { noModelIn, sourcePath } from '../build/compiled.js';
 import { loadModels } from '../build/load.js';
+import { Notes } from '../io/input/notes.js';
 import { compiledExports, exportedName, openLibrary, sampleParams } from './library.js';
 
 export interface TargetFlags {
@@ -19,6 +20,8 @@ export interface Target {
   params: unknown;
   /** All that the model's file exports. */
   exports: Record<string, unknown>;
+  /** From the params files. */
+  notes?: Notes;
 }
 
 async function fromLibrary(given: string): Promise<Target> {
@@ -53,10 +56,11 @@ export async function openTarget(given: string, flags: TargetFlags): Promise<Tar
   const { schema } = readyOf(model).ir;
   const { params: files = [], set = [] } = flags;
   let { params } = target;
+  const notes = new Notes();
   if (files.length + set.length > 0)
-    params = await (await import('../io/input/params.js')).readParams(schema, params, files, set);
+    params = await (await import('../io/input/params.js')).readParams(schema, params, files, set, notes);
   if (params === undefined && columnsOf(schema).length > 0) {
     throw new InputError(`${given} exports no 'params'; export them, or give them with --params FILE`);
   }
-  return { model, params: params ?? {}, exports };
+  return { model, params: params ?? {}, exports, notes };
 }

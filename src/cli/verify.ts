@@ -1,5 +1,6 @@
 // `pathwise verify`
 import type { Command } from 'commander';
+import { formatWarning } from '../io/output/table.js';
 import { describeVerification } from '../verify/describe.js';
 import { verify } from '../verify/index.js';
 import { controlsNamed } from './controls.js';
@@ -15,6 +16,7 @@ interface Flags extends TargetFlags {
 
 async function run(given: string, { params, set, json, control, ...flags }: Flags): Promise<void> {
   const target = await openTarget(given, { params, set });
+  for (const warning of target.notes?.warnings ?? []) console.error(formatWarning(warning));
   const controls = control && { controls: await controlsNamed(control, given, target) };
   const options = await exerciseOptions({ ...flags, ...controls });
   const { result } = await watched((watch) => verify(target.model, target.params, { ...options, ...watch }));

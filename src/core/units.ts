@@ -5,6 +5,8 @@ import { childrenOf } from '../../runtime/model/params.js';
 import { formatNumber } from './digits.js';
 
 export interface Unit {
+  /** As the tag spells it. */
+  name: string;
   kind: 'percent' | 'bp' | 'years' | 'amount' | 'other';
   /** A Greek is shown as the change in price for this move of its input. */
   move: number;
@@ -14,7 +16,7 @@ export interface Unit {
   implausible: number;
 }
 
-const UNITS: [RegExp, Unit][] = [
+const UNITS: [RegExp, Omit<Unit, 'name'>][] = [
   [/^(%|percent|pct)$/i, { kind: 'percent', move: 0.01, per: '1%', implausible: 4 }],
   [/^bps?$/i, { kind: 'bp', move: 0.0001, per: 'bp', implausible: 1 }],
   [/^(years?|yrs?|y)$/i, { kind: 'years', move: 1, per: 'year', implausible: 101 }],
@@ -25,7 +27,8 @@ const UNITS: [RegExp, Unit][] = [
 export function unitNamed(name: string | undefined): Unit | undefined {
   if (name === undefined) return undefined;
   const kind = /^([A-Z]{3}|\p{Sc})$/u.test(name) ? 'amount' : 'other';
-  return UNITS.find(([pattern]) => pattern.test(name))?.[1] ?? { kind, move: 1, per: name, implausible: Infinity };
+  const known = UNITS.find(([pattern]) => pattern.test(name))?.[1];
+  return { name, kind, move: 1, per: name, implausible: Infinity, ...known };
 }
 
 /** The unit of each column of numbers. A tag holds for all below it that has none of its own. */

@@ -9,9 +9,17 @@ export const TOO_MANY_VALUES = 'the file has more than the limit of 1,000,000 va
 
 /** `where` starts a message: `market.csv:3: cell B3`. */
 export type Given = { where: string } & (
-  | { kind: 'text'; text: string; notation?: Notation; /** A JSON string, whose spaces count. */ quoted?: boolean }
+  | {
+      kind: 'text';
+      text: string;
+      notation?: Notation;
+      /** A JSON string, whose spaces count. */
+      quoted?: boolean;
+      /** It stands where tenors do, so `3M` is a time even if its field has no unit. */
+      isTenor?: boolean;
+    }
   | { kind: 'literal'; value: number | boolean | null }
-  | { kind: 'list'; items: Given[] }
+  | { kind: 'list'; items: Given[]; labels?: string[] }
   | { kind: 'record'; fields: Assignment[] }
 );
 

@@ -1,7 +1,8 @@
 // Divides a sheet into sections of name/value rows and sections of columns, and drops its titles.
 import { LIMITS, refuse } from './given.js';
+import { namesAnAxis, pointOf, type GridSection } from './grid.js';
 import { isNumber } from './numbers.js';
-import { cellAt, type Row } from './sheet.js';
+import { cellAt, type Cell, type Row } from './sheet.js';
 import { readBoolean } from './values.js';
 import { headingOf, type Vocabulary } from './vocabulary.js';
 
@@ -12,7 +13,15 @@ export interface PairsHeader {
   value: number;
 }
 
-export type Section = { rows: Row[] } & ({ kind: 'pairs'; header?: PairsHeader } | { kind: 'columns'; header: Row });
+export type Section = { rows: Row[] } & (
+  | { kind: 'pairs'; header?: PairsHeader }
+  | { kind: 'columns'; header: Row }
+  /** Name/value rows under a row of tenors. */
+  | { kind: 'labelled'; header: Row }
+  | ({ kind: 'grid' } & GridSection)
+);
+
+const isPoint = (cell?: Cell): boolean => cell !== undefined && pointOf(cell.text) !== undefined;
 
 class Layout {
   constructor(private readonly words: Vocabulary) {}
@@ -24,16 +33,45 @@ class Layout {
     for (let i = start; i < rows.length; i++) {
       const [row, next, section] = [rows[i], rows.at(i + 1), sections[sections.length - 1]];
       const afterGap = i > 0 && rows[i - 1].number < row.number - 1;
-      const opened = this.sectionUnder(row, next);
-      if (opened) sections.push(opened);
+      const isOpen = section.kind !== 'columns' || afterGap;
+      const titled = isOpen && row.cells.length === 1 && this.words.named(row.cells[0].text)?.depth === 2;
+      const grid = titled && next ? this.gridUnder(next, rows.at(i + 2)) : undefined;
+      const opened = (isOpen && this.gridUnder(row, next, section.kind === 'columns')) || this.sectionUnder(row, next);
+      if (grid?.kind === 'grid') {
+        sections.push({ ...grid, title: row.cells[0].text });
+        i++;
+      } else if (opened) sections.push(opened);
+      else if (section.kind === 'grid' && isPoint(row.cells[0]) && row.cells[0].column === section.corner)
+        section.rows.push(row);
       else if (this.isTitle(row, next, section, afterGap)) {
         if (++titles > LIMITS.titles)
           refuse(cellAt(row, 0), `more than the limit of ${LIMITS.titles} rows hold only text`);
-      } else if (section.kind === 'columns' && this.endsColumns(section.header, row, afterGap)) {
+      } else if (
+        section.kind === 'grid' ||
+        (section.kind === 'columns' && this.endsColumns(section.header, row, afterGap))
+      ) {
         sections.push({ kind: 'pairs', rows: [row] });
       } else section.rows.push(row);
     }
     return sections;
+  }
+
+  /** A row of points, above a row that starts with a point or, if the points are tenors, with the name of a curve. */
+  private gridUnder(header: Row, next?: Row, mustBeNamed = false): Section | undefined {
+    if (!next || next.cells.length < 2) return undefined;
+    const corner = next.cells[0].column;
+    const [first] = header.cells;
+    const points = header.cells.filter(({ column }) => column > corner);
+    const word = first.column === corner ? first.text : '';
+    if (first.column < corner || points.length === 0 || !points.every(isPoint) || (word && isPoint(first)))
+      return undefined;
+    const shape = this.words.named(word);
+    const isCurve = this.words.named(next.cells[0].text)?.depth === 1;
+    if (word && !shape && isCurve && points.length > 1 && (headingOf(word) === 'label' || namesAnAxis(word)))
+      return { kind: 'labelled', header, rows: [] };
+    if (!isPoint(next.cells[0]) || (mustBeNamed && !shape && !namesAnAxis(word))) return undefined;
+    // With no word in the corner, it may be the last row of a matrix or of a curve.
+    return word || points.length > 1 ? { kind: 'grid', header, corner, rows: [] } : undefined;
   }
 
   private sectionUnder(row: Row, next?: Row): Section | undefined {
@@ -60,7 +98,7 @@ class Layout {
 
   private headsColumns({ cells }: Row, next?: Row): boolean {
     const { words } = this;
-    const names = cells.filter(({ text }) => words.named(text));
+    const names = cells.filter(({ text }) => words.named(words.spelledOut(text)));
     if (names.length < cells.length && names.every(({ text }) => words.isValue(text))) return false;
     if (cells.some(({ text }) => words.isValue(text) && !words.named(text))) return false;
     if (!next) return names.length > 1 && !names.some(({ text }) => words.isValue(text));
@@ -77,7 +115,7 @@ class Layout {
     const { words } = this;
     return cells.every(({ text }, i) => {
       if (i > 0 && readBoolean(text) !== undefined) return false;
-      const shape = words.named(text);
+      const shape = words.named(cells.length > 1 ? words.spelledOut(text) : text);
       if (shape) return cells.length === 1 && shape.leaf.kind === 'record';
       return !words.isValue(text) && !words.isRunTogether(text);
     });
@@ -87,7 +125,8 @@ class Layout {
   private preambleLength(rows: Row[]): number {
     const first = rows.findIndex((row) => this.pairsHeader(row) || !this.holdsNoData(row));
     if (first < 0) return 0;
-    if (this.sectionUnder(rows[first], rows.at(first + 1))) return first;
+    if (this.gridUnder(rows[first], rows.at(first + 1)) ?? this.sectionUnder(rows[first], rows.at(first + 1)))
+      return first;
     if (!this.isNamed(rows[first])) return 0;
     return rows.findIndex(({ cells }, i) => i === first || (cells.length > 1 && !cells[0].text.includes(' ')));
   }
@@ -99,6 +138,7 @@ class Layout {
       if (!afterGap || this.holdsText(section.header, column)) return false;
       return !next || this.isNamed(next) || !next.cells.some(({ text }) => this.words.isValue(text));
     }
+    if (section.kind !== 'pairs') return true;
     const nameColumn = section.header?.name ?? section.rows[0]?.cells[0].column ?? column;
     if (column > nameColumn || column === section.header?.value) return false;
     // Above values it is a heading, and misspelt.

@@ -12,9 +12,12 @@ const PLAIN_NOTATION: Notation = { point: true, comma: false };
 const LONGEST = 400;
 const FULL_WIDTH = /[\uff01-\uff5e]/g;
 const PLAIN = /^-?\d+(\.\d+)?$/;
-const PARTS = /^([+-]?) ?[$€£¥]? ?([+-]?)([\d.,](?:[\d.,' _]*[\d.,])?)(?:e([+-]?\d{1,4}))? ?(%|bps?|[$€£¥])?$/i;
+const PARTS =
+  /^([+-]?) ?[$€£¥]? ?([+-]?)([\d.,](?:[\d.,' _]*[\d.,])?)(?:e([+-]?\d{1,4}))? ?(%|bps?|[$€£¥]|k|m[mn]?|bn)?$/i;
 const GROUPED = /^[1-9]\d{0,2}([.,' _])(?:\d{3}\1)*\d{3}$|^[1-9]\d?(,\d\d)+,\d{3}$/;
-const UNIT_POWERS: Record<string, number> = { '%': -2, bp: -4, bps: -4 };
+const UNIT_POWERS: Record<string, number> = { '%': -2, bp: -4, bps: -4, k: 3, m: 6, mm: 6, mn: 6, bn: 9 };
+const TENOR =
+  /^(?:(\d+(?:\.\d+)?) ?(?:y|yrs?|years?))? ?(?:(\d+(?:\.\d+)?) ?(?:m|mo|months?))? ?(?:(\d+) ?(?:w|wks?|weeks?))? ?(?:(\d+) ?(?:d|days?))?$/i;
 
 function readDigits(digits: string, mark: string): string | undefined {
   const [whole, fraction = '', ...more] = digits.split(mark);
@@ -54,6 +57,18 @@ export function readNumber(text: string, notation = PLAIN_NOTATION): number[] {
   if (text.includes('.')) return notation.point ? [point] : [point, comma];
   return notation.comma ? [comma] : [comma, point];
 }
+
+/** In years: `6M` is a half, `1Y6M` one and a half, and a day is 1/365. */
+export function readTenor(text: string): number | undefined {
+  if (/^o\/?n$/i.test(text)) return 1 / 365;
+  const parts = text ? TENOR.exec(text.replace(',', '.').replace(/\s/g, ' ')) : null;
+  if (!parts) return undefined;
+  const [years, months, weeks, days] = parts.slice(1).map((part) => Number(part ?? 0));
+  return (12 * years + months) / 12 + (7 * weeks + days) / 365;
+}
+
+/** Whether a number ends in a mark for thousands, millions or billions. */
+export const isAmount = (text: string): boolean => /\d\s?(k|m[mn]?|bn)\)?$/i.test(text) && isNumber(text);
 
 export const isNumber = (text: string): boolean => readNumber(text).length > 0;
 

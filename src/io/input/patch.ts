@@ -1,6 +1,7 @@
 // Gathers all that one source sets into a tree in the shape of the params.
 import type { Schema } from '../../../runtime/model/model.js';
 import type { Path } from '../../../runtime/support/names.js';
+import { unitAt } from './axes.js';
 import { fold, refuse, type Given } from './given.js';
 import { parseInline } from './json.js';
 import { EACH, label, memberSchema, present, requirePlace, type Step } from './places.js';
@@ -16,6 +17,8 @@ export interface Patch {
   length?: number;
   /** Whether the array was given whole, so that nothing of the old one stays. */
   whole?: boolean;
+  /** Of its elements. */
+  labels?: string[];
 }
 
 /** The place that is being set. */
@@ -47,7 +50,10 @@ function absence({ schema, isEntry }: Target, given: Given): Patch['leaf'] {
 
 class PatchBuilder {
   /** A file may set each value once; among flags the last wins. */
-  constructor(private readonly lastWins: boolean) {}
+  constructor(
+    private readonly root: Schema,
+    private readonly lastWins: boolean,
+  ) {}
 
   set(target: Target, written: Given): void {
     const { patch, path } = target;
@@ -55,7 +61,9 @@ class PatchBuilder {
     const schema = present(target.schema);
     if (absent || schema.kind === 'unread' || 'column' in schema) {
       this.clear(target, written);
-      patch.leaf = absent || { value: 'column' in schema ? readValue(schema, written, path) : plainValue(written) };
+      patch.leaf = absent || {
+        value: 'column' in schema ? readValue(schema, written, path, unitAt(this.root, path)) : plainValue(written),
+      };
       return;
     }
     const given = unpack(written);
@@ -73,7 +81,7 @@ class PatchBuilder {
       refuseValue(given, path, `an array of length ${schema.items.length}`);
     }
     this.clear(target, given);
-    Object.assign(patch, { whole: true, length: items.length, members: new Map() });
+    Object.assign(patch, { whole: true, length: items.length, members: new Map(), labels: labelsOf(given) });
     items.forEach((item, i) => this.set(this.member(target, i, item), item));
   }
 
@@ -90,6 +98,7 @@ class PatchBuilder {
       );
     }
     this.open(target, written);
+    patch.labels ??= labelsOf(written);
     items.forEach((item, i) => this.descend(this.member(target, i, item), rest, item));
   }
 
@@ -114,12 +123,14 @@ class PatchBuilder {
   }
 }
 
+const labelsOf = (given: Given): string[] | undefined => (given.kind === 'list' ? given.labels : undefined);
+
 function listItems(given: Given, path: Path): Given[] {
   return given.kind === 'list' ? given.items : refuseValue(given, path, 'an array in brackets, such as [1, 2]');
 }
 
 export function buildPatch(schema: Schema, given: Given, { lastWins = false } = {}): Patch {
   const patch = { where: given.where };
-  new PatchBuilder(lastWins).set({ patch, schema, path: [] }, given);
+  new PatchBuilder(schema, lastWins).set({ patch, schema, path: [] }, given);
   return patch;
 }

@@ -67,7 +67,7 @@ function takeKey(dictionary: Extract<Schema, { kind: 'dictionary' }>, parts: Pat
 }
 
 /** The full names, such as `market.vol`, of the fields that are called `name` at any depth. */
-function namesakes(schema: Schema, name: string): string[] {
+export function namesakes(schema: Schema, name: string): string[] {
   const inner = present(schema);
   if (inner.kind === 'array') return namesakes(inner.item, name);
   if (inner.kind !== 'record') return [];

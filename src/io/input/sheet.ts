@@ -11,6 +11,8 @@ export interface Cell {
 
 export interface Row {
   file: string;
+  /** Its name, in a workbook. */
+  sheet?: string;
   /** Those that are not empty. */
   cells: Cell[];
   /** As a spreadsheet counts it. A quoted line end puts `line` ahead of it. */
@@ -27,6 +29,8 @@ const SAMPLE_LENGTH = 65_536;
 const DECLARATION = /^"?sep=(.)"?[^\S\n]*\n/i;
 /** Not `#N/A`, `#12` or `#` alone, which a spreadsheet may hold. */
 const COMMENT = /^(#+\s|#+[a-z]|\/\/)/;
+
+export const isComment = (cells: Cell[]): boolean => cells.length > 0 && COMMENT.test(cells[0].text);
 
 export function cellAt({ file, line, number }: Row, column: number): { where: string } {
   let letters = '';
@@ -67,7 +71,7 @@ function split(
       });
       count += (cells.at(-1)?.column ?? 0) + 1;
       if (count > LIMITS.values) onProblem(row.line, TOO_MANY_VALUES);
-      if (cells.length && COMMENT.test(cells[0].text)) return;
+      if (isComment(cells)) return;
       if (cells.length) rows.push(row);
       rank++;
     },

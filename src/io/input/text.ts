@@ -9,7 +9,7 @@ const REASONS: Record<string, string> = {
 };
 
 /** Reads as a stream, because a pipe has no size to check beforehand. */
-async function readBytes(file: string): Promise<Buffer> {
+export async function readBytes(file: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
   try {
     for await (const chunk of createReadStream(file, { end: LIMITS.bytes })) chunks.push(chunk);
@@ -45,12 +45,15 @@ function decode(bytes: Buffer, file: string): string {
   }
 }
 
+export const readText = async (file: string): Promise<string> => textOf(await readBytes(file), file);
+
 /** Every line of the text ends in `\n`. */
-export async function readText(file: string): Promise<string> {
-  const bytes = await readBytes(file);
-  if (['504b0304', 'd0cf11e0'].includes(bytes.toString('hex', 0, 4))) {
-    refuse({ where: file }, 'this is a workbook or an archive; save the sheet as CSV');
-  }
+export function textOf(bytes: Buffer, file: string): string {
+  if (bytes.toString('hex', 0, 4) === 'd0cf11e0')
+    refuse(
+      { where: file },
+      'this is a workbook in the old .xls format, or one with a password; save it as .xlsx or CSV',
+    );
   const text = decode(bytes, file);
   if (text.includes('\0'))
     refuse({ where: file }, 'this is not text in UTF-8 or UTF-16; save it as CSV or JSON in UTF-8');

@@ -2,8 +2,9 @@
 import type { Schema } from '../../../runtime/model/model.js';
 import { formatPath, showValue, type Path } from '../../../runtime/support/names.js';
 import { flattenParams } from '../../../runtime/model/params.js';
+import { unitNamed, type Unit } from '../../core/units.js';
 import { fold, refuse, tidy, type Given } from './given.js';
-import { readNumber } from './numbers.js';
+import { isAmount, readNumber, readTenor } from './numbers.js';
 import { label, matches } from './places.js';
 
 // Spreadsheets save booleans in their own language.
@@ -22,7 +23,19 @@ export function plainValue(given: Given): unknown {
   return given.kind === 'text' ? given.text : given.value;
 }
 
-function convert(schema: Schema, given: Given, path: Path): unknown {
+/** `6M` is half a year or six million, as the field's unit says. Nothing, if the text is neither a time nor an amount. */
+function readTime(text: string, given: Given, path: Path, unit?: Unit): number | undefined {
+  const years = /\d|^o/i.test(text) ? readTenor(text) : undefined;
+  if (years === undefined ? !isAmount(text) : unit?.kind === 'years') return years;
+  if (isAmount(text) && (unit ? unit.kind === 'amount' : years === undefined)) return undefined;
+  if (unit) refuse(given, `${label(path)} is in ${unit.name}, so it cannot be "${text}"`);
+  const readings = isAmount(text)
+    ? `may be months or millions; write ${years} or ${text.replace(/m$/i, 'MM')}, or tag the field '@unit years' or '@unit amount'`
+    : `is a time, but the model does not say in which unit; write ${years} for years, or tag the field '@unit years'`;
+  return refuse(given, `${label(path)}: "${text}" ${readings}`);
+}
+
+function convert(schema: Schema, given: Given, path: Path, unit?: Unit): unknown {
   if (given.kind === 'literal' && given.value !== null && schema.kind !== 'number') {
     return convert(schema, { kind: 'text', text: String(given.value), where: given.where }, path);
   }
@@ -33,6 +46,8 @@ function convert(schema: Schema, given: Given, path: Path): unknown {
   }
   if (schema.kind === 'boolean') return readBoolean(given.text) ?? given.text;
   const text = tidy(given.text);
+  const years = readTime(text, given, path, unit ?? (given.isTenor ? unitNamed('years') : undefined));
+  if (years !== undefined) return years;
   const numbers = readNumber(text, given.notation);
   if (numbers.length > 1) {
     const padded = text.replace(/[.,]\d+/, '$&0');
@@ -49,9 +64,9 @@ export function refuseValue(given: Given, path: Path, expected: string): never {
   refuse(given, `${label(path)} must be ${expected}, not ${showValue(plainValue(given))}`);
 }
 
-export function readValue(schema: Schema, given: Given, path: Path): unknown {
+export function readValue(schema: Schema, given: Given, path: Path, unit?: Unit): unknown {
   if (isBlank(given) && (schema.kind !== 'string' || schema.allowed)) refuseValue(given, path, 'given');
-  const value = convert(schema, given, path);
+  const value = convert(schema, given, path, unit);
   if (schema.kind === 'number' && schema.role !== 'int' && !schema.allowed && Number.isFinite(value)) return value;
   // The check that every run makes, made here so that its message can name the cell.
   const name = formatPath(path) || 'params';

@@ -2,8 +2,8 @@
 import type { Schema } from '../../../runtime/model/model.js';
 import { childrenOf } from '../../../runtime/model/params.js';
 import { fold } from './given.js';
-import { isNumber } from './numbers.js';
-import { findPlace, matches, nestingOf, type Nesting } from './places.js';
+import { isNumber, readTenor } from './numbers.js';
+import { findPlace, matches, namesakes, nestingOf, type Nesting } from './places.js';
 import { readBoolean } from './values.js';
 
 /** The words that head a column which is not itself a parameter. */
@@ -11,7 +11,7 @@ const HEADINGS = {
   name: /^((param(eter|ètre|etro)?s?|input|field|variable|setting)_?(name)?|names?|key|nom|nome|nombre|naam|parámetro)$/,
   value: /^(param(eter)?_?)?(values?|val|wert|valeur|valore?|waarde)$/,
   index: /^(#|i|idx|index|no\.?|row)$/,
-  label: /^(tenor|bucket|pillar|period|label|date|id)$/,
+  label: /^(tenor|bucket|pillar|period|label|date|(trade|deal)?_?id)$/,
   note: /^(notes?|comments?|descriptions?|remarks?|source|units?)$/,
 };
 
@@ -26,7 +26,8 @@ function choicesOf(schema: Schema): string[] {
   return schema.kind === 'string' ? (schema.allowed ?? []) : childrenOf(schema).flatMap(choicesOf);
 }
 
-const isLiteral = (text: string): boolean => isNumber(text) || /^[[{]|^(null|true|false)$/i.test(text);
+const isLiteral = (text: string): boolean =>
+  isNumber(text) || (/\d/.test(text) && readTenor(text) !== undefined) || /^[[{]|^(null|true|false)$/i.test(text);
 
 export class Vocabulary {
   private readonly choices: string[];
@@ -44,6 +45,12 @@ export class Vocabulary {
       this.shapes.set(text, place && nestingOf(place));
     }
     return this.shapes.get(text);
+  }
+
+  /** A column's heading in full: `strike` stands for `swaptions.strike` if no other field has that name. */
+  spelledOut(text: string): string {
+    const [only, ...more] = this.named(text) ? [] : namesakes(this.schema, text);
+    return only !== undefined && more.length === 0 && this.named(only)?.table ? only : text;
   }
 
   /** Whether `text` looks like the value of some parameter. */

@@ -4,6 +4,7 @@ import { formatPath, type Path } from '../../../runtime/support/names.js';
 import { isList } from '../../../runtime/model/params.js';
 import type { Estimate, Jump, Level, MultilevelResult, PriceResult, Run, Warning } from '../../core/result.js';
 import { formatCount, formatNumber, plural } from '../../core/digits.js';
+import type { Explanation, Ladder } from './scenarios.js';
 
 /** A price, Greeks, a multilevel run or bounds. */
 export type AnyResult = Omit<PriceResult, 'price'> &
@@ -12,6 +13,8 @@ export type AnyResult = Omit<PriceResult, 'price'> &
     upper?: Estimate;
     greeks?: unknown;
     second?: unknown;
+    ladders?: Ladder[];
+    explanation?: Explanation;
     jumps?: (Omit<Jump<unknown>, 'greeks'> & { greeks: unknown })[];
   };
 

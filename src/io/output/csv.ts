@@ -1,10 +1,17 @@
 // A result as one long CSV table, with every digit.
 import type { Path } from '../../../runtime/support/names.js';
 import { entriesOf, hessianRows, membersOf, nameOf, placeOf, pricesOf } from './contents.js';
-import type { AnyResult } from './contents.js';
+import type { AnyResult, Entry } from './contents.js';
 import { printable } from '../../core/printable.js';
+import type { Estimate } from '../../core/result.js';
+import { Display } from './display.js';
+import { scaled } from './risk.js';
 
-type Row = [kind: string, name: string, of: string, value: unknown, stderr?: number];
+/** `shown` is for the columns that a model with units or labels adds. */
+type Row = [kind: string, name: string, of: string, value: unknown, stderr?: number, ...shown: unknown[]];
+
+const COLUMNS = ['kind', 'name', 'of', 'value', 'stderr'];
+const SHOWN_COLUMNS = ['label', 'per', 'scaled_value', 'scaled_stderr'];
 
 // A spreadsheet set to split at semicolons starts a cell after each one, quoted or not.
 const FORMULA_START = /(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g;
@@ -25,23 +32,48 @@ function leafRows(kind: string, value: unknown, of = '', path: Path = []): Row[]
   return path.length ? [[kind, nameOf(path), of, value instanceof Date ? value.toJSON() : JSON.stringify(value)]] : [];
 }
 
-function estimateRows(kind: string, greeks: unknown, of = ''): Row[] {
-  return entriesOf(greeks).map(({ path, value, stderr }) => [kind, nameOf(path), of, value, stderr]);
+function scenarioRows({ ladders = [], explanation }: AnyResult): Row[] {
+  const row = (kind: string, name: string, of: string, { value, stderr }: Estimate): Row => [
+    kind,
+    name,
+    of,
+    value,
+    stderr,
+  ];
+  const rungs = ladders.flatMap(({ input, rungs }) =>
+    rungs.flatMap((rung) =>
+      (['price', 'change'] as const).map((name) => row('ladder', name, `${input}=${rung.at}`, rung[name])),
+    ),
+  );
+  if (!explanation) return rungs;
+  const sums = ['price', 'change', 'explained', 'unexplained'] as const;
+  return [
+    ...rungs,
+    ...sums.map((name) => row('explanation', name, explanation.file, explanation[name])),
+    ...explanation.moves.map(({ input, effect }) => row('effect', input, explanation.file, effect)),
+  ];
 }
 
 /** The text has no final line end. */
-export function formatCsv(result: AnyResult): string {
+export function formatCsv(result: AnyResult, display = new Display(result.provenance.params)): string {
+  const estimateRow = (kind: string, entry: Entry, of = '', by?: Path): Row => {
+    const { value, stderr, per } = scaled(entry, display, by);
+    return [kind, nameOf(entry.path), of, entry.value, entry.stderr, display.labelAt(entry.path), per, value, stderr];
+  };
+  const estimateRows = (kind: string, greeks: unknown, of = ''): Row[] =>
+    entriesOf(greeks).map((entry) => estimateRow(kind, entry, of));
   const { version, model, params, options } = result.provenance;
   const rows: Row[] = [
     ...pricesOf(result).map(([name, { value, stderr }]): Row => ['price', name, '', value, stderr]),
     ...estimateRows('greek', result.greeks),
     ...hessianRows(result).flatMap((row) =>
-      row.entries.map(({ path, value, stderr }): Row => ['second', nameOf(path), nameOf(row.path), value, stderr]),
+      row.entries.map((entry) => estimateRow('second', entry, nameOf(row.path), row.path)),
     ),
     ...(result.jumps ?? []).flatMap((jump) => [
       ...leafRows('site', { text: jump.text, paths: jump.paths }, placeOf(jump)),
       ...estimateRows('jump', jump.greeks, placeOf(jump)),
     ]),
+    ...scenarioRows(result),
     ...(result.levels ?? []).flatMap((level, i) => leafRows('level', level, String(i))),
     ...leafRows('rate', result.rates),
     ...result.warnings.map((warning): Row => ['warning', warning.code, placeOf(warning), warning.message]),
@@ -50,8 +82,7 @@ export function formatCsv(result: AnyResult): string {
     ...leafRows('option', options),
     ...leafRows('param', params),
   ];
-  const lines = rows.map(([kind, name, of, value, stderr]) =>
-    [kind, name, of, value, stderr].map(formatCell).join(','),
-  );
-  return ['kind,name,of,value,stderr', ...lines].join('\n');
+  const isShown = rows.some(([, , , , , label, per]) => label || per);
+  const columns = isShown ? [...COLUMNS, ...SHOWN_COLUMNS] : COLUMNS;
+  return [columns, ...rows].map((row) => columns.map((_, i) => formatCell(row[i])).join(',')).join('\n');
 }

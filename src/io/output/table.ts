@@ -1,106 +1,39 @@
 // A result as text for a terminal.
-import type { Path } from '../../../runtime/support/names.js';
-import type { Estimate, Warning } from '../../core/result.js';
-import {
-  describeRates,
-  describeRun,
-  entriesOf,
-  familiesOf,
-  hessianRows,
-  isZero,
-  largest,
-  LEVEL_HEADINGS,
-  levelCells,
-  nameOf,
-  placeOf,
-  pricesOf,
-} from './contents.js';
-import type { AnyResult, Entry } from './contents.js';
-import { formatCount, formatNumber, plural, roundEstimate } from '../../core/digits.js';
+import { formatEstimate, plural } from '../../core/digits.js';
 import { printable } from '../../core/printable.js';
+import type { Warning } from '../../core/result.js';
+import { formatInUnit } from '../../core/units.js';
+import { describeRates, describeRun, entriesOf, hessianRows, isZero, largest } from './contents.js';
+import { LEVEL_HEADINGS, levelCells, placeOf, pricesOf, type AnyResult } from './contents.js';
+import { Display } from './display.js';
+import { alignNumbers, estimateColumn, Lines } from './lines.js';
+import { abridge, addBlocks, addList } from './risk-lines.js';
+import { riskOf, scaled } from './risk.js';
+import { describeOthers, explanationRows, type Explanation, type Ladder } from './scenarios.js';
 
-/** An array longer than `whole` shows its first and last elements, and the largest. */
-const ENTRIES = { whole: 20, first: 5, last: 2 };
 const HESSIAN_ROWS = { whole: 6, first: 2, last: 1 };
 
-/** Free text, or the cells of a row whose numbers line up with those of all other rows. */
-type Line = string | [name: string, value: string, stderr: string];
-
-/** Pads numbers to one width, with their units digits in one column. */
-function alignNumbers(numbers: string[]): string[] {
-  const wholes = numbers.map((text) => text.search(/[.e]|$/));
-  const before = widest(wholes);
-  const shifted = numbers.map((text, i) => ' '.repeat(before - wholes[i]) + text);
-  const width = widest(shifted.map((text) => text.length));
-  return shifted.map((text) => text.padEnd(width));
+function addLadder(table: Lines, { path, rungs }: Ladder, display: Display): void {
+  const { unit } = display.about(path);
+  const [prices, changes] = (['price', 'change'] as const).map((of) => estimateColumn(rungs.map((rung) => rung[of])));
+  table.text('', 'Ladder, on the same draws');
+  table.columns('  ', [
+    [display.nameAt(path), 'price ', 'change '],
+    ...rungs.map(({ at }, i) => [formatInUnit(at, unit), prices[i], changes[i]]),
+  ]);
 }
 
-const widest = (widths: number[]): number => widths.reduce((a, b) => Math.max(a, b), 0);
-
-/** Columns on a terminal: East Asian characters take two, and accents none. */
-function widthOf(text: string): number {
-  return [...text.replace(/\p{Mn}/gu, '').replace(/[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Hang}]/gu, '..')].length;
-}
-
-class Table {
-  private readonly lines: Line[] = [];
-  abridged = false;
-
-  text(...lines: string[]): void {
-    this.lines.push(...lines.map(printable));
-  }
-
-  estimate(name: string, estimate: Estimate): void {
-    const { value, stderr } = roundEstimate(estimate);
-    this.lines.push([printable(name), value, stderr]);
-  }
-
-  /** Calls `show` on each item that there is room for, and `skip` on each stretch between them. */
-  abridge<Item extends { path: Path; value: number }>(
-    items: Item[],
-    { whole, first, last }: typeof ENTRIES,
-    show: (item: Item) => void,
-    skip: (items: Item[]) => string,
-  ): void {
-    for (const family of familiesOf(items).values()) {
-      const peak = largest(family);
-      let skipped: Item[] = [];
-      family.forEach((item, i) => {
-        if (family.length > whole && i >= first && i < family.length - last && item !== peak) {
-          skipped.push(item);
-          return;
-        }
-        if (skipped.length === 1) show(skipped[0]);
-        if (skipped.length > 1) {
-          this.text(skip(skipped));
-          this.abridged = true;
-        }
-        skipped = [];
-        show(item);
-      });
-    }
-  }
-
-  entries(entries: Entry[]): void {
-    this.abridge(entries, ENTRIES, (entry) => this.estimate(`  ${nameOf(entry.path)}`, entry), describeSkipped);
-  }
-
-  toString(): string {
-    const rows = this.lines.filter((line) => typeof line !== 'string');
-    const nameWidth = widest(rows.map(([name]) => widthOf(name)));
-    const values = alignNumbers(rows.map((row) => row[1]));
-    const errors = alignNumbers(rows.map((row) => row[2]));
-    let row = 0;
-    const aligned = ([name]: string[]): string =>
-      `${name}${' '.repeat(nameWidth - widthOf(name))}  ${values[row]} ± ${errors[row++]}`;
-    return this.lines.map((line) => (typeof line === 'string' ? line : aligned(line)).trimEnd()).join('\n');
-  }
-}
-
-function describeSkipped(entries: Entry[]): string {
-  const values = entries.map(({ value }) => value).sort((a, b) => a - b);
-  const [least, most] = [values[0], values[values.length - 1]].map((value) => formatNumber(value));
-  return `  ... ${formatCount(entries.length)} more, ${least === most ? `all ${least}` : `from ${least} to ${most}`}`;
+function addExplanation(table: Lines, explanation: Explanation, display: Display): void {
+  const rows = explanationRows(explanation, display);
+  const effects = rows.map(({ effect }) => effect);
+  const column = estimateColumn(effects);
+  table.noteBounds(effects);
+  table.text('', `Change to ${explanation.file}, where the price is ${formatEstimate(explanation.price)}`);
+  table.columns('  ', [
+    ['', 'from', 'to', 'move', 'Greek × move '],
+    ...rows.map(({ cells }, i) => [...cells, column[i]]),
+  ]);
+  if (explanation.others.length) table.text(`  ${describeOthers(explanation)}`);
 }
 
 function levelLines({ levels = [], rates }: AnyResult): string[] {
@@ -114,20 +47,25 @@ function levelLines({ levels = [], rates }: AnyResult): string[] {
 }
 
 /** The text has no final line end. */
-export function formatResult(result: AnyResult): string {
-  const table = new Table();
+export function formatResult(result: AnyResult, display = new Display(result.provenance.params)): string {
+  const table = new Lines();
   for (const [name, estimate] of pricesOf(result)) table.estimate(name, estimate);
 
-  const greeks = entriesOf(result.greeks);
-  if (greeks.length) table.text('', 'Greeks');
-  table.entries(greeks);
+  for (const [i, { title, blocks }] of riskOf(entriesOf(result.greeks), display).entries()) {
+    table.text('', title);
+    addBlocks(table, blocks, i > 0);
+  }
 
-  table.abridge(
+  abridge(
+    table,
     hessianRows(result).map((row) => ({ ...row, value: largest(row.entries).value })),
     HESSIAN_ROWS,
     ({ path, entries }) => {
-      table.text('', `Second order: ${nameOf(path)} and`);
-      table.entries(entries);
+      table.text('', `Second order: ${display.nameAt(path)} and`);
+      addList(
+        table,
+        entries.map((entry) => scaled(entry, display, path)),
+      );
     },
     (rows) => `... second order of ${plural(rows.length, 'more input')}`,
   );
@@ -136,13 +74,18 @@ export function formatResult(result: AnyResult): string {
     const shares = entriesOf(jump.greeks).filter((entry) => !isZero(entry));
     const share = shares.length ? 'its share of the Greeks' : 'no share in the Greeks';
     table.text('', `Jump at ${placeOf(jump)}: ${share}, from ${plural(jump.paths, 'path')}`, `  | ${jump.text.trim()}`);
-    table.entries(shares);
+    addBlocks(
+      table,
+      riskOf(shares, display).flatMap(({ blocks }) => blocks),
+    );
   }
 
+  for (const ladder of result.ladders ?? []) addLadder(table, ladder, display);
+  if (result.explanation) addExplanation(table, result.explanation, display);
   if (result.levels?.length) table.text('', 'Levels', ...levelLines(result));
 
   table.text('', `${result.provenance.model.name}: ${describeRun(result.run)}; ± is one standard error`);
-  if (table.abridged) table.text('Long arrays show their ends and their largest element; --json or --csv has all.');
+  table.text(...table.footnotes);
   return table.toString();
 }
 

@@ -1,11 +1,13 @@
 // Estimates as bars, each with its 95% interval.
 import * as Plot from '@observablehq/plot';
-import { groupBy, isZero, largest, nameOf, type Entry } from '../output/contents.js';
+import { groupBy, isZero, largest } from '../output/contents.js';
+import type { Labels } from '../output/display.js';
+import { totalOf, type Scaled } from '../output/risk.js';
 import { formatCount, formatEstimate, plural, roundEstimate } from '../../core/digits.js';
 import { printable } from '../../core/printable.js';
 import type { Estimate } from '../../core/result.js';
 import { figure, type Markup } from './html.js';
-import { colorOf, COLORS, draw, everyFew, interval, tickLabel, WIDTHS } from './plot.js';
+import { colorOf, CHAR_WIDTH, COLORS, draw, everyFew, interval, shortLabel, tickLabel, WIDTHS } from './plot.js';
 
 const MOST_BARS = 400;
 
@@ -29,7 +31,7 @@ export function inlineBar(estimate: Estimate, all: Estimate[]): Markup {
 }
 
 /** The elements of one curve, by the last index in their paths. */
-export function bucketChart(title: string, entries: Entry[]): Markup {
+export function bucketChart(title: string, entries: Scaled[], labels?: Labels): Markup {
   const buckets = entries.map((entry) => ({
     ...entry,
     index: entry.path.findLast((step) => typeof step === 'number')!,
@@ -41,26 +43,30 @@ export function bucketChart(title: string, entries: Entry[]): Markup {
   const width = span > 24 ? WIDTHS.full : WIDTHS.half;
   const indexes = Array.from({ length: last + 1 }, (_, i) => i);
   const peak = largest(entries);
-  const total = (part: keyof Estimate): number => entries.reduce((sum, entry) => sum + entry[part], 0);
-  // Buckets are correlated, so the sum of their errors only bounds the error of their sum. It sets the digits.
-  const sum = roundEstimate({ value: total('value'), stderr: total('stderr') }).value;
+  const labelOf = (index: number): string => shortLabel(labels?.texts[index] ?? String(index));
+  const room = Math.max(...bars.map(({ index }) => labelOf(index).length)) * CHAR_WIDTH + 12;
+  // Tenors can be thinned out, but names cannot.
+  const slants = labels?.isScale === false && room * span > width - 84 && span <= 60;
+  const marginBottom = slants ? 24 + 0.65 * room : 26;
   const notes = [
+    ...(entries[0].per ? [entries[0].per] : []),
     plural(entries.length, 'bucket'),
-    `sum ${sum}`,
-    `largest ${formatEstimate(peak)} at [${largest(buckets).index}]`,
+    `total ${roundEstimate(totalOf(entries)).value}`,
+    `largest ${formatEstimate(peak)} at ${labels ? labelOf(largest(buckets).index) : `[${largest(buckets).index}]`}`,
     ...(stride > 1 ? [`each bar is the largest of ${formatCount(stride)}`] : []),
   ];
-  if (entries.every(isZero)) return figure(title, `${notes[0]}, all zero`, undefined);
+  if (entries.every(isZero)) return figure(title, `${plural(entries.length, 'bucket')}, all zero`, undefined);
   const chart = draw(`Bucket chart of ${title}`, {
     width,
-    height: 220,
+    height: 194 + marginBottom,
     marginLeft: 64,
     marginTop: 12,
-    marginBottom: 26,
+    marginBottom,
     x: {
       domain: [first - stride * 0.6, last + stride * 0.6],
-      ticks: everyFew(indexes.slice(first), width / 28 / Math.max(1, String(last).length - 1)),
-      tickFormat: String,
+      ticks: everyFew(indexes.slice(first), slants ? span : (width - 84) / room),
+      tickFormat: labelOf,
+      tickRotate: slants ? -40 : 0,
       label: null,
     },
     y: { grid: true, ticks: 5, nice: true, tickFormat: tickLabel, label: null },
@@ -73,7 +79,7 @@ export function bucketChart(title: string, entries: Entry[]): Markup {
         y2: 'value',
         fill: colorOf,
         fillOpacity: 0.8,
-        title: (bar) => `${printable(nameOf(bar.path))}: ${formatEstimate(bar)}`,
+        title: (bar) => `${printable(bar.name)}: ${formatEstimate(bar)}`,
       }),
       Plot.ruleY([0], { stroke: COLORS.faint }),
       Plot.ruleX(bars, {

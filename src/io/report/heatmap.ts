@@ -5,7 +5,7 @@ import { formatEstimate, formatNumber, roundEstimate } from '../../core/digits.j
 import { printable } from '../../core/printable.js';
 import type { Estimate } from '../../core/result.js';
 import { figure, markup, type Markup } from './html.js';
-import { COLORS, draw, everyFew, interval, WIDTHS } from './plot.js';
+import { CHAR_WIDTH, COLORS, draw, everyFew, interval, shortLabel, WIDTHS } from './plot.js';
 
 export interface HeatCell extends Estimate {
   row: string;
@@ -16,17 +16,13 @@ export interface HeatCell extends Estimate {
 
 const MOST_PER_SIDE = 100;
 const MOST_TOOLTIPS = 2500;
-const LONGEST_LABEL = 26;
-const CHAR_WIDTH = 6.6;
 const LEGEND_STOPS = [-1, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75, 1];
 
-function shortLabel(text: string): string {
-  const chars = [...printable(text)];
-  return (chars.length > LONGEST_LABEL ? ['…', ...chars.slice(1 - LONGEST_LABEL)] : chars).join('');
-}
-
 /** One side of the grid. Where it has too many names, neighbours share a position. */
-function axisOf(names: string[]): {
+function axisOf(
+  names: string[],
+  texts?: string[],
+): {
   labels: string[];
   positions: number[];
   at: Map<string, number>;
@@ -37,7 +33,7 @@ function axisOf(names: string[]): {
   // The first row of a ragged or sparse grid may lack some indexes.
   if (distinct.every((name) => /^\d+$/.test(name))) distinct.sort((a, b) => Number(a) - Number(b));
   const stride = Math.ceil(distinct.length / MOST_PER_SIDE);
-  const labels = distinct.filter((_, i) => i % stride === 0).map(shortLabel);
+  const labels = distinct.filter((_, i) => i % stride === 0).map((name) => shortLabel(texts?.[Number(name)] ?? name));
   const at = new Map(distinct.map((name, i) => [name, Math.floor(i / stride)]));
   const room = Math.max(...labels.map((label) => label.length)) * CHAR_WIDTH;
   return { labels, positions: labels.map((_, i) => i), at, room, stride };
@@ -65,10 +61,31 @@ function legend(peak: number, power: number, hasNoise: boolean): Markup {
   return markup`<div class="legend"><div>${ramp}<div class="ticks">${ticks}</div></div>${hasNoise && markup`<span>• zero is within the 95% interval</span>`}</div>`;
 }
 
-/** With `mixedUnits`, colour follows the cube root, so that one large entry does not blank the others. */
-export function heatMap(title: string, note: string, all: HeatCell[], mixedUnits = false): Markup {
+interface HeatOptions {
+  /** Colour then follows the cube root, so that one large entry does not blank the others. */
+  mixedUnits?: boolean;
+  /** The labels of rows and columns that are named by their indexes. */
+  down?: string[];
+  across?: string[];
+}
+
+export function heatMap(
+  title: string,
+  note: string,
+  all: HeatCell[],
+  { mixedUnits, down, across }: HeatOptions = {},
+): Markup {
   if (all.every(isZero)) return figure(title, 'all zero', undefined);
-  const [x, y] = [axisOf(all.map(({ column }) => column)), axisOf(all.map(({ row }) => row))];
+  const [x, y] = [
+    axisOf(
+      all.map(({ column }) => column),
+      across,
+    ),
+    axisOf(
+      all.map(({ row }) => row),
+      down,
+    ),
+  ];
   const placed = all.map((cell) => ({ ...cell, x: x.at.get(cell.column)!, y: y.at.get(cell.row)! }));
   const cells = [...groupBy(placed, (cell) => `${cell.x} ${cell.y}`).values()].map(largest);
   const peak = Math.abs(largest(cells).value);

@@ -1,5 +1,7 @@
 // Markup in which whatever is not markup already is escaped.
+import { roundEstimate } from '../../core/digits.js';
 import { printable } from '../../core/printable.js';
+import type { Bounded } from '../output/risk.js';
 
 export class Markup {
   constructor(readonly source: string) {}
@@ -40,6 +42,9 @@ export function table(headings: string[], rows: Content[][]): Markup {
   );
   return markup`<div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
+
+export const errorCell = (estimate: Bounded): string =>
+  `${estimate.isBound ? '≤ ' : ''}${roundEstimate(estimate).stderr}`;
 
 export const details = (summary: string, body: Content): Markup =>
   markup`<details><summary>${summary}</summary>${body}</details>`;

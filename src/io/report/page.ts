@@ -1,12 +1,14 @@
 // The page around the charts.
 import { isList } from '../../../runtime/model/params.js';
 import { describeRun, placeOf, pricesOf, type AnyResult } from '../output/contents.js';
+import type { Display } from '../output/display.js';
 import { roundEstimate } from '../../core/digits.js';
 import type { Estimate, Progress } from '../../core/result.js';
 import { details, markup, section, type Markup } from './html.js';
 import { interval } from './plot.js';
 import { convergenceSection, levelsSection } from './sampling.js';
-import { greeksSection, jumpsSection, secondOrderSection } from './sensitivities.js';
+import { explanationSection, ladderSections } from './scenarios.js';
+import { greeksSections, jumpsSection, secondOrderSection } from './sensitivities.js';
 import { STYLE } from './style.js';
 
 function priceCard([name, estimate]: [string, Estimate]): Markup {
@@ -47,11 +49,15 @@ function provenanceSection({ provenance: { version, model, params, options }, ru
   ]);
 }
 
-export function renderPage(result: AnyResult, convergence: Progress[]): string {
+export function renderPage(result: AnyResult, convergence: Progress[], display: Display): string {
+  const [marketRisk, terms] = greeksSections(result, display);
   const sections = [
-    greeksSection(result),
-    secondOrderSection(result),
-    jumpsSection(result),
+    explanationSection(result, display),
+    marketRisk,
+    ladderSections(result, display),
+    secondOrderSection(result, display),
+    jumpsSection(result, display),
+    terms,
     convergenceSection(result, convergence),
     levelsSection(result),
     provenanceSection(result),

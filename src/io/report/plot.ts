@@ -2,11 +2,20 @@
 import * as Plot from '@observablehq/plot';
 import { DOMParser } from 'linkedom';
 import { formatNumber } from '../../core/digits.js';
+import { printable } from '../../core/printable.js';
 import type { Estimate } from '../../core/result.js';
 import { Markup, markup } from './html.js';
 
 export const COLORS = { up: '#2f6fb2', down: '#c8553d', ink: '#1d2733', faint: '#8a94a0', blank: '#f6f7f9' };
 export const WIDTHS = { full: 960, half: 468, third: 304 };
+
+export const CHAR_WIDTH = 6.6;
+const LONGEST_LABEL = 26;
+
+export function shortLabel(text: string): string {
+  const chars = [...printable(text)];
+  return (chars.length > LONGEST_LABEL ? ['…', ...chars.slice(1 - LONGEST_LABEL)] : chars).join('');
+}
 
 const Z_95 = 1.959964;
 

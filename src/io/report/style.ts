@@ -25,6 +25,8 @@ tbody th { min-width: 70px; white-space: normal; overflow-wrap: anywhere; }
 thead th { font-size: 12.5px; border-color: #c9ced6; }
 td:has(svg) { width: 260px; }
 .figures { display: flex; flex-wrap: wrap; gap: 0 24px; }
+.beside { flex: 1; min-width: ${WIDTHS.third}px; margin-top: 20px; }
+.figures:has(.beside) { width: 100%; }
 figure { max-width: 100%; min-width: min(100%, ${WIDTHS.third}px); margin: 20px 0 8px; break-inside: avoid; }
 figure:not(:has(svg)) { flex-basis: 100%; }
 figcaption { width: 0; min-width: 100%; margin-bottom: 4px; }

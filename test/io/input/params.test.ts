@@ -41,7 +41,7 @@ describe('--set', () => {
     expect(await readSets([`spot=${text}`])).toEqual({ spot });
   });
 
-  test.each(['0x10', '1e999', 'NaN', '1.2.3', '1,25,0', '1 2', '--1', '5k', '2²', '2025-06-30', '%', '.', 'true'])(
+  test.each(['0x10', '1e999', 'NaN', '1.2.3', '1,25,0', '1 2', '--1', '5x', '2²', '2025-06-30', '%', '.', 'true'])(
     'refuses %s as a number',
     (text) => expectRefusal(readSets([`spot=${text}`]), /^--set spot=.*'spot' must be a finite number/),
   );
@@ -142,7 +142,7 @@ describe('files', () => {
     ['nothing', ' \n', /empty/],
     ['deep nesting', '['.repeat(1e6), /limit of 32 levels/],
     ['a huge file', Buffer.alloc(2 ** 24 + 1, ' '), /limit of 16 MiB/],
-    ['a workbook', 'PK\x03\x04', /save the sheet as CSV/],
+    ['a damaged workbook', 'PK\x03\x04', /cannot read it as a workbook/],
   ])('refuses %s', (_, contents, message) => expectRefusal(readJson(contents), message));
 
   test('names a file that cannot be read', async () => {
