@@ -2,6 +2,7 @@
 // The commands know flags, terminals and exit codes. All else is a call of the layers below.
 import { Command, CommanderError } from 'commander';
 import { InputError, RunError } from '../runtime/support/errors.js';
+import { temporaryFolder } from '../runtime/support/files.js';
 import { addBuildCommand } from './cli/build.js';
 import { addWorkerCommand } from './cli/cluster.js';
 import { addBoundsCommand } from './cli/bounds.js';
@@ -31,6 +32,9 @@ function exitCodeFor(error: unknown): number {
 const program = new Command('pathwise')
   .description('Monte Carlo prices and Greeks, from TypeScript functions marked /** @differentiable */')
   .version(VERSION)
+  .option('--no-cache', 'compile afresh, and keep nothing on disk')
+  .on('option:no-cache', () => (process.env.PATHWISE_CACHE = temporaryFolder()))
+  .configureHelp({ showGlobalOptions: true })
   .exitOverride()
   .showHelpAfterError('(add --help for the usage)')
   .addHelpText('after', '\nExit codes: 0 success, 1 a failed run or check, 2 bad usage or input.');

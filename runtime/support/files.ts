@@ -8,6 +8,16 @@ const node = (): { fs: typeof import('node:fs'); os: typeof import('node:os'); p
 
 let temporary: string | undefined;
 
+/** A folder that lasts as long as this process. */
+export function temporaryFolder(): string {
+  const { fs, os, path } = node();
+  if (!temporary) {
+    temporary = fs.mkdtempSync(path.join(os.tmpdir(), 'pathwise-'));
+    process.once('exit', () => fs.rmSync(temporary!, { recursive: true, force: true }));
+  }
+  return temporary;
+}
+
 function preferredFolder(): string {
   const { os, path } = node();
   const { PATHWISE_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
@@ -19,7 +29,7 @@ function preferredFolder(): string {
  * temporary one serves this process instead.
  */
 export function cacheFolder(purpose: string): string {
-  const { fs, os, path } = node();
+  const { fs, path } = node();
   const made = (root: string): string => {
     const folder = path.join(root, purpose);
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -32,18 +42,16 @@ export function cacheFolder(purpose: string): string {
   try {
     return made(preferredFolder());
   } catch {
-    if (!temporary) {
-      temporary = fs.mkdtempSync(path.join(os.tmpdir(), 'pathwise-'));
-      process.once('exit', () => fs.rmSync(temporary!, { recursive: true, force: true }));
-    }
-    return made(temporary);
+    return made(temporaryFolder());
   }
 }
+
+const DIGEST_LENGTH = 32;
 
 export function digest(...parts: (string | Uint8Array)[]): string {
   const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
   for (const part of parts) hash.update(part).update('\0');
-  return hash.digest('hex').slice(0, 32);
+  return hash.digest('hex').slice(0, DIGEST_LENGTH);
 }
 
 /**
@@ -73,9 +81,20 @@ export function writeWhole(file: string, contents: string | Uint8Array): void {
 /** A cache that cannot be written, as on a full disk, costs only time. */
 export function keepIfPossible(entry: string, contents: string | Uint8Array): void {
   try {
-    writeWhole(entry, contents);
+    writeWhole(entry, Buffer.concat([Buffer.from(digest(contents)), Buffer.from(contents)]));
   } catch {
     // The next run makes it again.
+  }
+}
+
+/** What `keepIfPossible` wrote, unless it is missing or any byte of it has changed. */
+export function readKept(entry: string): Buffer | undefined {
+  try {
+    const whole = node().fs.readFileSync(entry);
+    const contents = whole.subarray(DIGEST_LENGTH);
+    return whole.subarray(0, DIGEST_LENGTH).toString() === digest(contents) ? contents : undefined;
+  } catch {
+    return undefined;
   }
 }
 

@@ -3,9 +3,10 @@ import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../../runtime/support/errors.js';
-import { buildDigest, cacheFolder, digest, keepIfPossible } from '../../runtime/support/files.js';
+import { buildDigest, cacheFolder, digest, keepIfPossible, readKept } from '../../runtime/support/files.js';
 import { fromJson, toJson } from '../../runtime/support/serialise.js';
 import type { CompiledModel } from '../../transform/frontend/compile.js';
+import { recordingFiles, stillHold, type Lookups } from './lookups.js';
 
 export interface Compiled {
   models: CompiledModel[];
@@ -44,8 +45,9 @@ function entryFor(path: string, only?: string): string | undefined {
 
 function readEntry(entry: string): Compiled | undefined {
   try {
-    const compiled = fromJson(readFileSync(entry, 'utf8')) as Compiled;
-    return Object.entries(compiled.digests).every(([file, known]) => digestOf(file) === known) ? compiled : undefined;
+    const { lookups, ...compiled } = fromJson(readKept(entry)!.toString()) as Compiled & { lookups: Lookups };
+    const isSame = Object.entries(compiled.digests).every(([file, known]) => digestOf(file) === known);
+    return isSame && stillHold(lookups) ? compiled : undefined;
   } catch {
     return undefined;
   }
@@ -58,13 +60,14 @@ export async function compiledModels(path: string, only?: string): Promise<Compi
   if (cached) return cached;
   const started = Date.now();
   const { compileFile } = await import('../../transform/frontend/compile.js');
-  const { models, dependencies, aliases } = compileFile(path, { fileName: shownPath, only });
+  const { files, lookups } = recordingFiles();
+  const { models, dependencies, aliases } = compileFile(path, { fileName: shownPath, only, files });
   const compiled = {
     models,
     digests: Object.fromEntries(dependencies.map((file) => [file, digestOf(file)])),
     aliases,
   };
   const unchanged = dependencies.every((file) => statSync(file).mtimeMs < started + 1);
-  if (entry && unchanged) keepIfPossible(entry, toJson(compiled));
+  if (entry && unchanged) keepIfPossible(entry, toJson({ ...compiled, lookups }));
   return compiled;
 }

@@ -18,7 +18,7 @@ function hashOf(text: string): string {
   return from(0x811c9dc5) + from(text.length);
 }
 
-const hashOfModel = ({ program, strings }: ModelIr): string => hashOf(toJson([program.body, strings]));
+const hashOfModel = ({ program, strings }: ModelIr): string => hashOf(toJson([program.body, program.result, strings]));
 
 /** A copy with typed arrays as plain ones, so that it survives JSON. */
 function plainCopy(value: unknown, within: unknown[] = []): unknown {

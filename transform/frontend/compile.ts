@@ -7,6 +7,7 @@ import type { ModelIr } from '../../runtime/model/model.js';
 import { siteOf } from './context.js';
 import { lowerModel, type ModelSource } from './lower.js';
 import { configsOf, importAliases, openProgram, PATHWISE_TYPES } from './project.js';
+import { resolveThrough, type FileSystem } from './resolution.js';
 import { someNode } from './syntax.js';
 
 interface Refusal {
@@ -42,6 +43,8 @@ export interface CompileOptions {
   declared?: boolean;
   /** Compile only the model exported under this name. */
   only?: string;
+  /** Is asked all that decides which files are read, so that a cache can tell when that changes. */
+  files?: FileSystem;
 }
 
 /** Source that cannot be compiled. It knows which files were read, so that a watcher can wait for a fix. */
@@ -74,6 +77,7 @@ export function compileFile(file: string, options: CompileOptions): CompiledFile
   const configs = configsOf(file);
   const aliases = importAliases(configs.at(-1));
   const program = openProgram(file, aliases, options.text);
+  if (options.files) resolveThrough(options.files, program, file, configs);
   const checker = program.getTypeChecker();
   const source = program.getSourceFile(file)!;
   const own = program

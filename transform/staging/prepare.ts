@@ -14,6 +14,8 @@ import { split, type Split } from './split.js';
 export interface Prepared extends Split {
   /** The setup and the path in one, with draws not yet numbered. */
   whole: Program;
+  /** The path, with draws not yet numbered: a program that can be prepared in its turn. */
+  unnumbered: Program;
   /** Of the path's inputs. */
   bounds: Bounds;
   /** Upper bounds, huge or infinite where a loop's count is not known. */
@@ -48,6 +50,7 @@ function prepareWithin(program: Program, given: Bounds, speculate: boolean): Pre
     whole,
     ...parts,
     path,
+    unnumbered: parts.path,
     bounds,
     mostDraws: mostOf(parts.path.body, new Ranges(parts.path, bounds), (s) => Number(s.kind === 'draw')),
     pathCost: mostOf(path.body, ranges, (s) => (s.kind === 'normal' ? 30 : 1)),

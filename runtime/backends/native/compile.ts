@@ -1,6 +1,6 @@
 // Builds a kernel with the system's C compiler, once for each source, compiler and processor.
 import { RunError } from '../../support/errors.js';
-import { cacheFolder, digest, partialName } from '../../support/files.js';
+import { cacheFolder, digest, keepIfPossible, partialName, readKept } from '../../support/files.js';
 import { recentTable } from '../../support/cache.js';
 import { resolvePeer } from '../../support/optional.js';
 import { planMemory, type Code, type VectorProgram } from '../contract/contract.js';
@@ -70,13 +70,16 @@ export async function compileNative(vector: VectorProgram): Promise<Code> {
   const plan = planMemory(vector, width * VECTORS_IN_FLIGHT);
   const source = printC(vector, plan, width);
 
-  const { existsSync, renameSync, rmSync } = process.getBuiltinModule('node:fs');
+  const { existsSync, readFileSync, renameSync, rmSync } = process.getBuiltinModule('node:fs');
   const name = `${digest(source, macros.split('\n').sort().join(), ...command, ...FLAGS)}.${process.platform === 'win32' ? 'dll' : 'so'}`;
-  const library = process.getBuiltinModule('node:path').join(cacheFolder('native'), name);
-  if (!existsSync(library)) {
+  const { join } = process.getBuiltinModule('node:path');
+  // A damaged library could crash the process or give wrong sums, so its digest is kept too.
+  const [library, proof] = [join(cacheFolder('native'), name), join(cacheFolder('native-digests'), name)];
+  if (!existsSync(library) || readKept(proof)?.toString() !== digest(readFileSync(library))) {
     const partial = partialName(library);
     try {
       await run([...command, ...FLAGS, '-x', 'c', '-', '-o', partial, '-lm'], source);
+      keepIfPossible(proof, digest(readFileSync(partial)));
       renameSync(partial, library);
     } catch (error) {
       rmSync(partial, { force: true });

@@ -1,7 +1,7 @@
 // Kernels as WebAssembly. The command keeps them on disk, as making them is half of a short run.
 import type { Code } from '../../../runtime/backends/contract/contract.js';
 import { assembleWasm, type Assembled } from '../../../runtime/backends/wasm/compile.js';
-import { cacheFolder, digest, keepIfPossible } from '../../../runtime/support/files.js';
+import { cacheFolder, digest, keepIfPossible, readKept } from '../../../runtime/support/files.js';
 import { toJson } from '../../../runtime/support/serialise.js';
 import type { Kernel } from '../../../transform/kernel/kernel.js';
 import { forVectors } from '../../../transform/lower/cpu/lower.js';
@@ -15,10 +15,11 @@ export async function wasmFor(kernel: Kernel, build?: string): Promise<Code> {
   if (build === undefined) return loaded(assembleWasm(forVectors(kernel)));
   const { serialize, deserialize } = process.getBuiltinModule('node:v8');
   const entry = process.getBuiltinModule('node:path').join(cacheFolder('wasm'), digest(build, toJson(kernel)));
+  const kept = readKept(entry);
   try {
-    return await loaded(deserialize(process.getBuiltinModule('node:fs').readFileSync(entry)));
+    if (kept) return await loaded(deserialize(kept));
   } catch {
-    // It is missing or damaged.
+    // Another version of Node wrote it.
   }
   const assembled = assembleWasm(forVectors(kernel));
   keepIfPossible(entry, serialize(assembled));
