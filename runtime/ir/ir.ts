@@ -100,6 +100,10 @@ export function append(block: Block, statements: Block): void {
   for (const s of statements) block.push(s);
 }
 
+export function prepend(block: Block, statements: Block): void {
+  append(block, statements.concat(block.splice(0)));
+}
+
 /** Visits every statement in source order, each before those inside it. */
 export function walk(block: Block, visit: (statement: Statement) => void): void {
   for (const statement of block) {

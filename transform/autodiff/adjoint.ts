@@ -1,6 +1,6 @@
 // Reverse mode: the program runs forwards, saving what it must, and then backwards, carrying adjoints.
 // This folder knows the chain rule and what to save for it. It does not know what a program is for, or of jumps.
-import { append, companion, definedBy, isName, labelOf } from '../../runtime/ir/ir.js';
+import { append, companion, definedBy, isName, labelOf, prepend } from '../../runtime/ir/ir.js';
 import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
 import type { Ops } from '../../runtime/math/ops.js';
 import { primitives } from '../../runtime/ir/primitives.js';
@@ -32,7 +32,8 @@ class Adjoint {
   /** The cell that gathers the adjoint of each value and cell. */
   private readonly bars = new Map<Name, Name>();
   private readonly owners = new Map<Name, Block>();
-  private readonly reversed = new Map<Block, Block>();
+  /** For each forward block, the declarations of those cells, which go at the start of its reverse. */
+  private readonly declarations = new Map<Block, Block>();
   /** Values whose adjoint can be infinite on a healthy path, as that of the argument of a square root. */
   private readonly steep = new Set<Name>();
   /** For each loop that can stop early, the index that it did not reach. */
@@ -78,7 +79,11 @@ class Adjoint {
   private bar(name: Name): Name {
     if (!this.bars.has(name)) {
       const label = labelOf(name) && `${labelOf(name)}_bar`;
-      this.bars.set(name, this.b.cellAtStart(this.reversed.get(this.owners.get(name)!)!, 0, label));
+      const declarations = this.declarations.get(this.owners.get(name)!)!;
+      this.bars.set(
+        name,
+        this.b.within(declarations, () => this.b.cell(0, label)),
+      );
     }
     return this.bars.get(name)!;
   }
@@ -96,15 +101,17 @@ class Adjoint {
     const { b, options } = this;
     const forward = [...b.root];
     return b.nested(() => {
-      this.reversed.set(b.root, b.block);
+      this.declarations.set(b.root, []);
       this.contribute(result, () => (options.seed ? b.load(options.seed, 0) : 1));
       for (const s of forward.reverse()) this.reverse(s);
+      prepend(b.block, this.declarations.get(b.root)!.reverse());
     });
   }
 
   private reverseBlock(forward: Block): void {
-    this.reversed.set(forward, this.b.block);
+    this.declarations.set(forward, []);
     for (const s of forward.toReversed()) this.reverse(s);
+    prepend(this.b.block, this.declarations.get(forward)!.reverse());
     this.recovery.complete(forward, this.b.block);
   }
 

@@ -1,5 +1,14 @@
 // Gives the reverse sweep the forward values that it needs: each is computed again if that is cheap, or else taped.
-import { isName, labelOf, walk, type Atom, type Block, type Name, type Statement } from '../../runtime/ir/ir.js';
+import {
+  isName,
+  labelOf,
+  prepend,
+  walk,
+  type Atom,
+  type Block,
+  type Name,
+  type Statement,
+} from '../../runtime/ir/ir.js';
 import type { Primitive } from '../../runtime/ir/primitives.js';
 import type { Builder } from '../core/builder.js';
 
@@ -64,7 +73,10 @@ export class Recovery {
     const wanted = own.filter((s) => needed.has(s.to));
     const twin = (name: Name): Name => this.mention(name) as Name;
     const again = wanted.filter((s) => repeated.has(s.to));
-    reverse.unshift(...again.map((s) => ({ ...s, to: twin(s.to), args: s.args.map((arg) => this.mention(arg)) })));
+    prepend(
+      reverse,
+      again.map((s) => ({ ...s, to: twin(s.to), args: s.args.map((arg) => this.mention(arg)) })),
+    );
     const taped = wanted.map((s) => s.to).filter((name) => !repeated.has(name));
     if (taped.length === 0) return;
     const frame = this.b.fresh();

@@ -104,7 +104,8 @@ class Simplifier extends Rewriter {
       const split = this.options.eager && this.depths.get(cell) === b.open.length;
       if (!names.has(cell) || split) names.set(cell, b.cell(this.current(cell), this.label(cell)));
     }
-    for (const cell of stateIn([s], stateRead)) if (isOuter(cell) && !written.includes(cell)) this.current(cell);
+    const changing = new Set(written);
+    for (const cell of stateIn([s], stateRead)) if (isOuter(cell) && !changing.has(cell)) this.current(cell);
     return written;
   }
 

@@ -83,10 +83,21 @@ export function inlinedValues(program: Program): Set<Name> {
         users.length === 1 &&
         users[0].block === block &&
         !repeatsOperand(users[0].s));
-    if (isSimple && !writes.get(stateRead(s)!)?.some((at) => at > start && at < last)) inlined.add(s.to);
+    if (isSimple && firstAfter(writes.get(stateRead(s)!) ?? [], start) >= last) inlined.add(s.to);
     if (inlined.has(s.to)) evaluatedBy.set(s, last);
   }
   return inlined;
+}
+
+/** `positions` are in order. */
+function firstAfter(positions: number[], start: number): number {
+  let [low, high] = [0, positions.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (positions[middle] > start) high = middle;
+    else low = middle + 1;
+  }
+  return positions[low] ?? Infinity;
 }
 
 /** Whether the user would evaluate an operand more than once, or would narrow a select to literals that cannot meet. */

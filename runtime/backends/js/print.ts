@@ -1,7 +1,6 @@
 // Prints IR as the body of a function of `(buffers, support)`, in the user's own names, with or without types.
 import {
   isName,
-  labelOf,
   walk,
   type Atom,
   type Block,
@@ -13,6 +12,7 @@ import {
 import { Kinds } from '../../ir/kinds.js';
 import type { Primitive } from '../../ir/primitives.js';
 import { inlinedValues } from './layout.js';
+import { Spelling } from './spelling.js';
 
 /** Code, and how tightly it binds. */
 type Expression = [text: string, precedence: number];
@@ -24,19 +24,12 @@ const INFIX: Partial<Record<Primitive, Expression>> = {
   mul: ['*', 12], looseMul: ['*', 12], div: ['/', 12], rem: ['%', 12],
 }; // prettier-ignore
 
-const RESERVED = `arguments await break case catch class const continue debugger default delete do else enum eval export
-  extends false finally for function if implements import in instanceof interface let new null package private protected
-  public return static super switch this throw true try typeof undefined var void while with yield
-  Infinity Math NaN Number buffers support tape`.split(/\s+/);
-
-function fallbackLabel(s: Statement): string {
-  if (s.kind === 'get') return labelOf(s.cell) && `${labelOf(s.cell)}_old`;
-  return s.kind === 'load' ? `${labelOf(s.buffer)}_i` : s.kind === 'draw' ? 'z' : '';
-}
-
 class Printer {
   readonly lines: string[] = [];
-  private readonly spellings = new Map<Name, string>();
+  private readonly spelling = new Spelling();
+  /** The name that each value would have if it needed one, and the values in each frame of the tape. */
+  private readonly descriptions = new Map<Atom, string>();
+  private readonly frames = new Map<Name, Atom[]>();
   private readonly expressions = new Map<Name, Expression>();
   /** The `x += y` form of each inlined `x + y`. */
   private readonly updates = new Map<Atom, string[]>();
@@ -44,8 +37,6 @@ class Printer {
   private readonly kinds: Kinds;
   private readonly comparisons = new Map<Atom, number>();
   private readonly used = new Set<Atom>();
-  private taken = new Set(RESERVED);
-  private temporaries = 0;
   private indent = '  ';
 
   constructor(
@@ -73,27 +64,15 @@ class Printer {
     this.lines.push(this.indent + text);
   }
 
-  private declare(name: Name, label = labelOf(name)): string {
-    const stem =
-      label.replace(/[^\p{ID_Continue}$]/gu, '_').replace(/^(?=[^\p{ID_Start}$_])/u, '_') || `t${++this.temporaries}`;
-    let spelling = stem;
-    for (let n = 2; this.taken.has(spelling); n++) spelling = `${stem}_${n}`;
-    this.taken.add(spelling);
-    this.spellings.set(name, spelling);
-    return spelling;
-  }
-
-  private annotated(name: Name, fallback = ''): string {
-    return (
-      this.declare(name, labelOf(name) || fallback) +
-      (this.typed ? (this.kinds.of(name) === 'bool' ? ': boolean' : ': number') : '')
-    );
+  private annotated(name: Name, fallback?: string): string {
+    const type = this.kinds.of(name) === 'bool' ? ': boolean' : ': number';
+    return this.spelling.declare(name, fallback) + (this.typed ? type : '');
   }
 
   private text(atom: Atom, least = 0): string {
     const literal = Object.is(atom, -0) ? '-0' : String(atom);
     const [text, precedence] = isName(atom)
-      ? (this.expressions.get(atom) ?? [this.spellings.get(atom)!, ATOM])
+      ? (this.expressions.get(atom) ?? [this.spelling.of(atom), ATOM])
       : [literal, literal.startsWith('-') ? UNARY : ATOM];
     return precedence < least ? `(${text})` : text;
   }
@@ -149,27 +128,28 @@ class Printer {
   }
 
   private element(s: StatementOf<'load' | 'store'>): string {
-    return `${this.spellings.get(s.buffer)}[${this.text(s.args[0])}]${this.sure}`;
+    return `${this.spelling.of(s.buffer)}[${this.text(s.args[0])}]${this.sure}`;
   }
 
   private value(s: Statement & { to: Name }): Expression {
     if (s.kind === 'op') return this.operation(s);
-    if (s.kind === 'get') return [this.spellings.get(s.cell)!, ATOM];
+    if (s.kind === 'get') return [this.spelling.of(s.cell), ATOM];
     if (s.kind === 'load') return [this.element(s), ATOM];
     if (s.kind === 'place') return [`support.${s.of}`, ATOM];
     if (s.kind !== 'exercise') return [`support.normal(${this.list(s.args)})`, ATOM];
     if (!s.buffer) return [`support.exercises(${this.list(s.args)})`, ATOM];
     const [value, length] = s.args.map((arg) => this.text(arg));
-    return [`support.exercises(${value}, ...${this.spellings.get(s.buffer)}.slice(0, ${length}))`, ATOM];
+    return [`support.exercises(${value}, ...${this.spelling.of(s.buffer)}.slice(0, ${length}))`, ATOM];
   }
 
   private nested(block: Block, open: () => string): void {
-    const { taken, indent } = this;
-    this.taken = new Set(taken);
-    this.line(`${open()} {`);
-    this.indent += '  ';
-    block.forEach((s) => this.statement(s));
-    Object.assign(this, { taken, indent });
+    const { indent } = this;
+    this.spelling.scoped(() => {
+      this.line(`${open()} {`);
+      this.indent += '  ';
+      block.forEach((s) => this.statement(s));
+    });
+    this.indent = indent;
   }
 
   /** Leaves its last block open. */
@@ -192,10 +172,11 @@ class Printer {
 
   statement(s: Statement): void {
     if ('to' in s) {
+      this.descriptions.set(s.to, this.spelling.describe(s));
       if (!this.inlined.has(s.to)) {
         const [text] = this.value(s);
         if (!this.used.has(s.to)) return this.line(`${text};`);
-        return this.line(`const ${this.annotated(s.to, fallbackLabel(s))} = ${text};`);
+        return this.line(`const ${this.annotated(s.to, this.descriptions.get(s.to))} = ${text};`);
       }
       if (s.kind === 'op' && ['add', 'sub', 'mul', 'div'].includes(s.op)) {
         this.updates.set(s.to, [this.text(s.args[0]), `${INFIX[s.op]![0]}=`, this.text(s.args[1])]);
@@ -207,11 +188,11 @@ class Printer {
       case 'cell':
         return this.line(`let ${this.annotated(s.cell)} = ${this.text(first)};`);
       case 'set':
-        return this.assign(this.spellings.get(s.cell)!, first);
+        return this.assign(this.spelling.of(s.cell), first);
       case 'store':
         return this.assign(this.element(s), second);
       case 'reserve':
-        return this.line(`support.reserve(${this.spellings.get(s.buffer)}, ${this.text(first)});`);
+        return this.line(`support.reserve(${this.spelling.of(s.buffer)}, ${this.text(first)});`);
       case 'check': {
         const details = s.args.slice(1).map((arg) => `, ${this.text(arg)}`);
         const fail = `support.fail(${s.at ?? -1}, ${JSON.stringify(s.message)}${details.join('')});`;
@@ -222,8 +203,8 @@ class Printer {
         return this.line('}');
       case 'loop':
         this.nested(s.body, () => {
-          const i = this.declare(s.index);
-          const going = s.while ? `${this.spellings.get(s.while)} && ` : '';
+          const i = this.spelling.declare(s.index);
+          const going = s.while ? `${this.spelling.of(s.while)} && ` : '';
           const [from, to] = [this.text(first, 11), this.text(second, 11)];
           if (!s.reverse) return `for (let ${i} = ${from}; ${going}${i} < ${to}; ${i}++)`;
           return `for (let ${i} = ${typeof second === 'number' ? second - 1 : `${to} - 1`}; ${i} >= ${from}; ${i}--)`;
@@ -231,12 +212,14 @@ class Printer {
         if (this.afterPass) this.line(this.afterPass);
         return this.line('}');
       case 'push':
+        this.frames.set(s.frame, s.args);
         return s.args.forEach((arg) =>
           this.line(`tape.push(${this.kinds.of(arg) === 'bool' ? `${this.text(arg, 3)} ? 1 : 0` : this.text(arg)});`),
         );
       case 'pop':
-        for (const value of s.values.toReversed()) {
-          this.line(`const ${this.annotated(value)} = tape.pop()${this.kinds.of(value) === 'bool' ? ' === 1' : ''};`);
+        for (const [i, value] of [...s.values.entries()].reverse()) {
+          const name = this.annotated(value, this.descriptions.get(this.frames.get(s.frame)![i]));
+          this.line(`const ${name} = tape.pop()${this.kinds.of(value) === 'bool' ? ' === 1' : ''};`);
         }
     }
   }
@@ -252,9 +235,9 @@ class Printer {
     if (usesTape) this.line('const { tape } = support;');
     for (const [buffer, role] of Object.entries(buffers)) {
       const given = `buffers[${JSON.stringify(buffer)}]${this.sure}`;
-      if (!indexed.has(buffer)) this.spellings.set(buffer, given);
-      else if (role !== 'local') this.line(`const ${this.declare(buffer)} = ${given};`);
-      else this.line(`const ${this.declare(buffer)}${this.typed ? ': number[]' : ''} = [];`);
+      if (!indexed.has(buffer)) this.spelling.alias(buffer, given);
+      else if (role !== 'local') this.line(`const ${this.spelling.declare(buffer)} = ${given};`);
+      else this.line(`const ${this.spelling.declare(buffer)}${this.typed ? ': number[]' : ''} = [];`);
     }
     body.forEach((s, position) => {
       if (Object.hasOwn(headings, position)) this.lines.push('', `  // ${headings[position]}`);

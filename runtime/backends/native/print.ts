@@ -9,18 +9,20 @@ class Printer {
   private readonly code: Interleaver<string>;
   private readonly v: Values;
   private frames = 0;
+  private readonly positions: Map<Name, number>;
 
   constructor(
     private readonly vector: VectorProgram,
     private readonly plan: MemoryPlan,
     private readonly width: number,
   ) {
+    this.positions = new Map(plan.buffers.map(({ name }, position) => [name, position]));
     this.v = new Values(vector, plan.lanes, width);
     this.code = new Interleaver(vector, plan.lanes / width);
   }
 
   private position(buffer: Name): number {
-    return this.plan.buffers.findIndex(({ name }) => name === buffer);
+    return this.positions.get(buffer)!;
   }
 
   private capacity(buffer: Name): string {

@@ -9,6 +9,7 @@ import {
   type Statement,
   type StatementOf,
 } from '../../ir/ir.js';
+import { RunError } from '../../support/errors.js';
 import {
   FAILED,
   frameLayout,
@@ -38,6 +39,10 @@ import { Registers, scalarType } from './registers.js';
 const LANES = 8;
 /** No local is used twice within a run of statements, so a run must not be too long. */
 const LONGEST_RUN = 256;
+/** A little under the limits that WebAssembly's JavaScript interface sets on one function. */
+const MOST = { bytes: 7_650_000, locals: 49_990 };
+const TOO_LARGE =
+  "the model's path is too long for WebAssembly; move formulas that are written out many times into a function or a loop, or use backend 'native' or 'js'";
 const PLACES = { chunk: 0, batch: 1, from: 2, to: 3 };
 
 /**
@@ -58,6 +63,7 @@ function sweptCells({ program, isVarying }: VectorProgram): Set<Name> {
 }
 
 class Compiler {
+  private readonly positions = new Map<Name, number>();
   private readonly bases = new Map<Name, Bytes>();
   /** The address of each cell that is kept in memory. */
   private readonly carried = new Map<Name, number>();
@@ -66,6 +72,7 @@ class Compiler {
 
   constructor(private readonly r: Registers) {
     const { buffers } = r.plan;
+    buffers.forEach(({ name }, position) => this.positions.set(name, position));
     // Reading an offset from the header at each use is as quick as a spilled local, and leaves the registers free.
     buffers.forEach(({ name }, position) => this.bases.set(name, [...i32(0), ...load('i32', headerOf(position))]));
     for (const cell of sweptCells(r.vector)) this.carried.set(cell, r.room(cell));
@@ -75,7 +82,7 @@ class Compiler {
   }
 
   private position(buffer: Name): number {
-    return this.r.plan.buffers.findIndex(({ name }) => name === buffer);
+    return this.positions.get(buffer)!;
   }
 
   private capacity(buffer: Name): Bytes {
@@ -103,7 +110,7 @@ class Compiler {
       });
     }
     const ending = new Map<Statement, Name[]>();
-    for (const [name, s] of lastUse) ending.set(s, [...(ending.get(s) ?? []), name]);
+    for (const [name, s] of lastUse) if (!ending.get(s)?.push(name)) ending.set(s, [name]);
     block.forEach((s, position) => {
       if (this.r.code.start(s) || position % LONGEST_RUN === 0) this.r.endRun();
       this.statement(s);
@@ -254,6 +261,8 @@ export function assembleWasm(vector: VectorProgram): Assembled {
   const r = new Registers(vector, planMemory(vector, LANES));
   new Compiler(r).block(vector.program.body);
   r.emit(i32(0));
-  const bytes = encodeModule(r.imports, r.locals, joined(r.code.endRun()));
+  const code = joined(r.code.endRun());
+  if (code.length + 2 * r.locals.length > MOST.bytes || r.locals.length > MOST.locals) throw new RunError(TOO_LARGE);
+  const bytes = encodeModule(r.imports, r.locals, code);
   return { bytes, plan: { ...r.plan, constants: new Uint8Array(Int32Array.from(r.constants).buffer) } };
 }
