@@ -69,7 +69,7 @@ function nonFinite(inputs: Input[], path: number, row: Float64Array): RunError {
 }
 
 /** Nothing is known of the model's work, so each chunk is a task of its own. */
-const UNKNOWN_COSTS = { pathCost: 1e6, setupCost: 0, mostDraws: Infinity };
+const UNKNOWN_COSTS = { pathCost: 1e6, mostDraws: Infinity };
 
 /** The result for the price, and a reader of the estimate at each position of a row. */
 async function runPaths(

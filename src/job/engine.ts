@@ -13,8 +13,8 @@ export interface Engine<Taken = KernelJob> {
   /** About how many operations make a task that is worth sending, and quick enough to wait for. */
   taskCost: number;
   about: Pick<Run, 'backend' | 'threads' | 'adapter' | 'workers'>;
-  /** An outcome for each chunk, up to the first that has a fault. */
-  run: (slot: number, job: Taken, guarded: boolean, chunks: Chunk[]) => Promise<Outcome[]>;
+  /** An outcome for each chunk, up to the first that has a fault. It may sum each `pool` batches into one row. */
+  run: (slot: number, job: Taken, guarded: boolean, chunks: Chunk[], pool?: number) => Promise<Outcome[]>;
   /** Stops whatever is still running. */
   close(): void | Promise<void>;
 }

@@ -18,7 +18,8 @@ export const columnsOf = (inputs: readonly Input[]): Name[] => [...new Set(input
 const withRole = ({ buffers }: Program, role: string): Name[] =>
   Object.keys(buffers).filter((name) => buffers[name] === role);
 
-const outputsOf = (setup: Program): Buffers => Object.fromEntries(withRole(setup, 'output').map((name) => [name, []]));
+export const outputsOf = (setup: Program): Buffers =>
+  Object.fromEntries(withRole(setup, 'output').map((name) => [name, []]));
 
 /** The setup takes no draw, so only the params can make it fail. */
 function tracingSetup<T>({ sites }: Program, site: Site, run: () => T): T {
@@ -116,6 +117,14 @@ export class Integrand {
     const { program, reals, site } = this;
     const columns = { ...this.columns, ...changed };
     return new Integrand(program, columns, reals, site, start(program, columns, reals, site, this.speculate));
+  }
+
+  /** About how many operations it takes to pull a row back: through the setup, or its Jacobian if that is smaller. */
+  get pullBackCost(): number {
+    const count = (from: Buffers, names: Name[]): number =>
+      names.reduce((sum, name) => sum + (from[name]?.length ?? 0), 0);
+    const reals = [...this.reals];
+    return Math.min(this.prepared.setupCost, count(this.made, this.activeInputs(reals)) * count(this.columns, reals));
   }
 
   placeOf({ at = -1 }: Statement): Site {

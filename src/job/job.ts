@@ -7,7 +7,6 @@ import { batchesIn, type Sampling } from './sampling.js';
 /** Upper bounds, in operations and draws. */
 export interface Costs {
   pathCost: number;
-  setupCost: number;
   mostDraws: number;
 }
 

@@ -1,12 +1,17 @@
-// The reverse sweep of an integrand's setup: from the adjoints of the path's inputs to the derivatives by the params.
-// It is linear, so it can take a sum over many paths.
-import { supportWith, type Buffers } from '../../runtime/backends/js/evaluate.js';
+// The adjoint of an integrand's setup: from the adjoints of the path's inputs to the derivatives by the params.
+// It is linear, so it can take a sum over many paths. The setup is linearised once, for all the sums of a run.
+import { MEMORY_LIMIT } from '../../runtime/backends/contract/contract.js';
+import { supportWith, tracing, type Buffers } from '../../runtime/backends/js/evaluate.js';
 import type { Name, Program } from '../../runtime/ir/ir.js';
 import { cached } from '../../runtime/support/cache.js';
+import { RunError } from '../../runtime/support/errors.js';
 import type { Input } from '../../runtime/model/params.js';
-import { adjointBuffer, adjointOf } from '../../transform/autodiff/adjoint.js';
+import { GRAPH, linearised } from '../../transform/autodiff/linearise.js';
+import { tangentBuffer } from '../../transform/autodiff/tangent.js';
 import { simplify } from '../../transform/core/simplify.js';
-import { columnsOf, printed, type Integrand } from './integrand.js';
+import { expand, LIBRARY } from '../../transform/lower/common/expand.js';
+import { columnsOf, outputsOf, printed, type Integrand } from './integrand.js';
+import { emptyGraph, LANES, shortened, Transpose, type Graph } from './linear-map.js';
 
 /**
  * Adds the gradient, times a weight, to `sums` from `at` on. `starts` says where the adjoints of each of the integrand's
@@ -14,66 +19,88 @@ import { columnsOf, printed, type Integrand } from './integrand.js';
  */
 export type PullBack = (row: Float64Array, starts: number[], sums: Float64Array, at: number, weight: number) => void;
 
-const reverseSetup = (setup: Program, inputs: Name[]): Program => simplify(adjointOf(setup, { inputs, guarded: true }));
-
-function bySweep(integrand: Integrand, inputs: readonly Input[]): PullBack {
-  const { setup } = integrand.prepared;
-  const columns = columnsOf(inputs);
-  const program = cached(reverseSetup, setup, columns);
-  const all: Buffers = { ...integrand.columns, ...integrand.made };
-  const bars = new Map(
-    [...columns, ...Object.keys(integrand.made)].map((name) => [name, new Float64Array(all[name].length)]),
-  );
-  bars.forEach((bar, name) => (all[adjointBuffer(name)] = bar));
-  const seeds = integrand.activeInputs(columns).map((name) => bars.get(name)!);
-  const results = inputs.map(({ column }) => bars.get(column)!);
-  const cleared = columns.map((name) => bars.get(name)!).filter((bar) => !seeds.includes(bar));
-  const [sweep, support] = [printed(program), supportWith({})];
-  return (row, starts, sums, at, weight) => {
-    for (const bar of cleared) bar.fill(0);
-    seeds.forEach((seed, k) => seed.set(row.subarray(starts[k], starts[k] + seed.length)));
-    sweep(all, support);
-    for (let i = 0; i < inputs.length; i++) sums[at + i] += weight * results[i][inputs[i].index];
-  };
+/** Several rows go through the setup at little more than the cost of one. */
+export interface QueuedPullBack {
+  /** Reads the row now, and may leave the adding to `settle`. */
+  queue: PullBack;
+  settle(): void;
 }
 
-/** A setup that makes no more numbers than this is swept once for each, and its sparse Jacobian is used from then on. */
-const MOST_TABULATED = 128;
+/** Guards against 0 × ∞ double the code, and a long function is slow to compile. So they are for a second try. */
+const recordingOf = (setup: Program, columns: Name[], guarded: boolean): Program =>
+  simplify(expand(linearised(setup, columns), { scale: guarded ? LIBRARY.scale : (m, a, b) => m.mul(a, b) }));
+
+/** The first try has room for this many edges. A graph that needs more is recorded again. */
+const USUAL_EDGES = 2 ** 21;
+const MOST_EDGES = MEMORY_LIMIT / 16;
+const TOO_LONG = `the derivative of what no draw affects has more than ${MOST_EDGES} terms, the limit; use solve or leastSquares in place of a long iteration, or ask for fewer Greeks with wrt`;
+
+/** Gives the nodes of the active inputs' entries, in order, and how many edges there were, whether or not they fitted. */
+function record(
+  integrand: Integrand,
+  columns: Name[],
+  graph: Graph,
+  guarded: boolean,
+): { outputs: number[]; edges: number } {
+  const program = cached(recordingOf, integrand.prepared.setup, columns, guarded);
+  const counts = [graph.nodes, 0];
+  const buffers: Buffers = { ...integrand.columns, ...outputsOf(program) };
+  for (const [part, array] of Object.entries({ ...graph, counts }))
+    if (part in GRAPH) buffers[GRAPH[part as keyof typeof GRAPH]] = array as Float64Array;
+  let node = 0;
+  for (const column of columns) buffers[tangentBuffer(column)] = Array.from(integrand.columns[column], () => ++node);
+  tracing(program.sites, () => printed(program)(buffers, supportWith({})), undefined, integrand.site);
+  graph.nodes = counts[0];
+  const outputs = integrand.activeInputs(columns).flatMap((name) => buffers[tangentBuffer(name)] as number[]);
+  return { outputs, edges: counts[1] };
+}
+
+function hasNaN(numbers: Float64Array): boolean {
+  for (let i = 0; i < numbers.length; i++) if (Number.isNaN(numbers[i])) return true;
+  return false;
+}
+
+/** The map's inputs are the entries of the columns, in order. */
+function linearise(integrand: Integrand, columns: Name[]): Transpose {
+  const inputs = columns.reduce((sum, column) => sum + integrand.columns[column].length, 0);
+  const room = Math.min(2 * integrand.prepared.setupCost, USUAL_EDGES);
+  for (let graph = emptyGraph(inputs, 1 + inputs + room, room), guarded = false; ;) {
+    const { outputs, edges } = record(integrand, columns, graph, guarded);
+    const needsGuards: boolean = !guarded && hasNaN(graph.slopes.subarray(0, edges));
+    if (edges <= graph.slopes.length && !needsGuards) return shortened(new Transpose(graph, outputs));
+    if (edges > MOST_EDGES) throw new RunError(TOO_LONG, integrand.site);
+    [graph, guarded] = [emptyGraph(inputs, graph.nodes, edges), guarded || needsGuards];
+  }
+}
+
+export function queuedPullBackOf(integrand: Integrand, inputs: readonly Input[]): QueuedPullBack {
+  const columns = columnsOf(inputs);
+  const map = cached(linearise, integrand, columns);
+  const firsts = new Map<Name, number>();
+  columns.reduce((node, column) => (firsts.set(column, node), node + integrand.columns[column].length), 1);
+  const adjoints = new Float64Array(map.size);
+  const lengths = integrand.activeInputs(columns).map((name) => integrand.pathInputs[name].length);
+  const results = Int32Array.from(inputs, ({ column, index }) => LANES * (firsts.get(column)! + index));
+  const waiting: { sums: Float64Array; at: number; weight: number }[] = [];
+
+  const settle = (): void => {
+    if (waiting.length === 0) return;
+    map.sweep(adjoints);
+    waiting.splice(0).forEach(({ sums, at, weight }, lane) => {
+      for (let i = 0; i < results.length; i++) sums[at + i] += weight * adjoints[results[i] + lane];
+    });
+    map.clear(adjoints);
+  };
+  const queue: PullBack = (row, starts, sums, at, weight) => {
+    const [{ outputs }, lane] = [map, waiting.length];
+    for (let k = 0, output = 0; k < lengths.length; k++)
+      for (let i = starts[k], end = i + lengths[k]; i < end; i++) adjoints[outputs[output++] + lane] += row[i];
+    if (waiting.push({ sums, at, weight }) === LANES) settle();
+  };
+  return { queue, settle };
+}
 
 export function pullBackOf(integrand: Integrand, inputs: readonly Input[]): PullBack {
-  const sweep = bySweep(integrand, inputs);
-  const active = integrand.activeInputs(columnsOf(inputs));
-  const lengths = active.map((name) => (name in integrand.made ? integrand.pathInputs[name].length : 0));
-  if (lengths.reduce((a, b) => a + b, 0) > MOST_TABULATED) return sweep;
-
-  const entries: { source: number; index: number; input: number; slope: number }[] = [];
-  inputs.forEach(
-    ({ column, index }, input) =>
-      active.includes(column) && entries.push({ source: active.indexOf(column), index, input, slope: 1 }),
-  );
-  // Every source but one reads the zeros at the start of the unit row.
-  const longest = Math.max(0, ...active.map((name) => integrand.pathInputs[name].length));
-  const unit = new Float64Array(2 * longest);
-  lengths.forEach((length, source) => {
-    const starts = active.map((_, other) => (other === source ? longest : 0));
-    for (let index = 0; index < length; index++) {
-      unit[longest + index] = 1;
-      const gradient = new Float64Array(inputs.length);
-      sweep(unit, starts, gradient, 0, 1);
-      gradient.forEach((slope, input) => slope !== 0 && entries.push({ source, index, input, slope }));
-      unit[longest + index] = 0;
-    }
-  });
-
-  const [sources, indexes, targets] = (['source', 'index', 'input'] as const).map((field) =>
-    Int32Array.from(entries, (entry) => entry[field]),
-  );
-  const slopes = Float64Array.from(entries, ({ slope }) => slope);
-  return (row, starts, sums, at, weight) => {
-    for (let i = 0; i < slopes.length; i++) {
-      const adjoint = row[starts[sources[i]] + indexes[i]];
-      // A slope can be infinite where nothing uses it.
-      if (adjoint !== 0) sums[at + targets[i]] += weight * slopes[i] * adjoint;
-    }
-  };
+  const { queue, settle } = queuedPullBackOf(integrand, inputs);
+  return (...request) => (queue(...request), settle());
 }

@@ -4,7 +4,7 @@ import { adjointBuffer } from '../../transform/autodiff/adjoint.js';
 import { sharesBuffer, TALLIES, TALLY } from '../../transform/jumps/boundary.js';
 import { lineCount } from '../../transform/jumps/sites.js';
 import { KernelJob } from '../job/kernel-job.js';
-import { pullBackOf } from '../job/pull-back.js';
+import { queuedPullBackOf } from '../job/pull-back.js';
 import type { Sampling } from '../job/sampling.js';
 import type { Summand } from '../run/simulate.js';
 import { columnsOf, type Integrand } from '../job/integrand.js';
@@ -62,7 +62,7 @@ export function gradientSummand(integrand: Integrand, sampling: Sampling, spec: 
     outputs,
     ...(jumps && boundaryInputs(integrand, columns, jumps)),
   });
-  const pullBack = pullBackOf(integrand, inputs);
+  const { queue: pullBack, settle } = queuedPullBackOf(integrand, inputs);
   const starts = pathwise ? active.map((name) => job.startOf(adjointBuffer(name))) : [];
   const lineStarts = Array.from({ length: lines }, (_, line) =>
     active.map((name, i) => job.startOf(sharesBuffer(name)) + line * lengths[i]),
@@ -81,5 +81,5 @@ export function gradientSummand(integrand: Integrand, sampling: Sampling, spec: 
     }
     if (talliesAt !== undefined) for (let i = 0; i < tallies; i++) sample[talliesAt + i] += row[firstTally + i];
   };
-  return { job, add };
+  return { job, add, settle };
 }

@@ -8,13 +8,15 @@ import { byBatch, bySet, type Collector } from './collectors.js';
 import type { Engine } from '../job/engine.js';
 import type { Job } from '../job/job.js';
 import { Moments, type Accumulator } from './moments.js';
-import { batchesIn, type Sampling } from '../job/sampling.js';
+import type { Sampling } from '../job/sampling.js';
 import { JobFault, stream } from './stream.js';
 
 export interface Summand {
   job: Job;
   /** Adds its part to `sample`, given a row of the job's. It is linear in the row, which may be a sum of rows. */
   add(row: Float64Array, sample: Float64Array): void;
+  /** Lets `add` put off its work, to do it for several samples at once. They are complete after this call. */
+  settle?(): void;
 }
 
 /** The first position of a sample is the price. */
@@ -37,7 +39,7 @@ export class Estimator {
         if (sample !== whole) [whole, own] = [sample, sample.subarray(start, start + inner.width)];
         summand.add(row, own);
       };
-      this.summands.push({ job: summand.job, add });
+      this.summands.push({ ...summand, add });
     }
     return start;
   }
@@ -51,7 +53,7 @@ export interface Simulation {
 const PROGRESS_MS = 50;
 /** A run that can end early is taken to be no longer than this, in deciding how to pool its batches. */
 const SHORT_RUN = 2 ** 17;
-/** A standard error means little until the payoff has changed this often from one batch to the next. */
+/** A standard error means little until the payoff has changed this often from one sample to the next. */
 const FEWEST_CHANGES = 48;
 
 /** A run that can be carried further, once its layout has grown. */
@@ -101,8 +103,8 @@ export class Simulator implements Simulation {
     this.collector.add(chunk, rows);
     this.chunks = chunk + 1;
     this.paths = Math.min(layout.paths, this.chunks * BATCHES * layout.size);
-    for (let batch = 0; this.changes < FEWEST_CHANGES && batch < batchesIn(layout, chunk); batch++) {
-      const payoff = rows[0][batch * this.jobs[0].width];
+    for (let start = 0; this.changes < FEWEST_CHANGES && start < rows[0].length; start += this.jobs[0].width) {
+      const payoff = rows[0][start];
       if (payoff !== this.lastPayoff) this.changes++;
       this.lastPayoff = payoff;
     }
@@ -125,7 +127,7 @@ export class Simulator implements Simulation {
     };
     for (; ; this.guarded = true) {
       try {
-        this.about = await stream(this.jobs, options, this.guarded, consume, this.chunks);
+        this.about = await stream(this.jobs, options, this.guarded, consume, this.chunks, this.collector.pool);
         return this;
       } catch (error) {
         if (!(error instanceof JobFault)) throw error;

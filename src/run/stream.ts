@@ -5,6 +5,7 @@ import { openEngine } from '../engines/open.js';
 import type { Engine } from '../job/engine.js';
 import type { Job } from '../job/job.js';
 import type { Fault, KernelJob } from '../job/kernel-job.js';
+import { batchesIn } from '../job/sampling.js';
 
 /** The rows of each job for one chunk. Returning true ends the run there. */
 export type Consume = (chunk: number, rows: Float64Array[]) => boolean | void;
@@ -23,6 +24,17 @@ const TASKS_PER_SLOT = 2;
 /** Results wait for those before them. This bounds how many can, and so the memory. */
 const MOST_AHEAD = 8;
 
+/** Sums each `pool` rows in order, unless the engine has. */
+function pooled(rows: Float64Array, { width, sampling }: Job, chunk: number, pool: number): Float64Array {
+  const length = Math.ceil(batchesIn(sampling.layout, chunk) / pool) * width;
+  if (rows.length === length) return rows;
+  const sums = new Float64Array(length);
+  for (let batch = 0; batch * width < rows.length; batch++)
+    for (let i = 0, start = Math.floor(batch / pool) * width; i < width; i++)
+      sums[start + i] += rows[batch * width + i];
+  return sums;
+}
+
 async function dispatch(
   engine: Engine<Job>,
   jobs: Job[],
@@ -31,6 +43,7 @@ async function dispatch(
   consume: Consume,
   stopped: () => boolean,
   firstChunk: number,
+  pool: number,
 ): Promise<void> {
   const { chunks } = jobs[0].sampling.layout;
   const busy = new Array<number>(engine.slots).fill(0);
@@ -52,6 +65,7 @@ async function dispatch(
             job,
             guarded,
             numbers.map((chunk) => job.chunk(chunk)),
+            pool,
           ),
         ),
       );
@@ -69,7 +83,7 @@ async function dispatch(
         const rows = outcomes.map((own, j) => {
           const outcome = own[i];
           if ('fault' in outcome) throw new JobFault(jobs[j] as KernelJob, chunk, outcome);
-          return outcome.rows;
+          return pooled(outcome.rows, jobs[j], chunk, pool);
         });
         if (consume(chunk, rows)) return;
       }
@@ -80,13 +94,14 @@ async function dispatch(
   }
 }
 
-/** The jobs must share a layout. A path that fails throws a `JobFault`. */
+/** The jobs must share a layout. A row is the sum of `pool` batches. A path that fails throws a `JobFault`. */
 export async function stream(
   jobs: Job[],
   options: PriceOptions,
   guarded: boolean,
   consume: Consume,
   firstChunk = 0,
+  pool = 1,
 ): Promise<Engine['about']> {
   const { signal } = options;
   signal?.throwIfAborted();
@@ -107,7 +122,7 @@ export async function stream(
       ),
     );
     await Promise.race([
-      dispatch(engine, jobs, guarded, chunksPerTask, consume, () => signal?.aborted ?? false, firstChunk),
+      dispatch(engine, jobs, guarded, chunksPerTask, consume, () => signal?.aborted ?? false, firstChunk, pool),
       aborted,
     ]);
     signal?.throwIfAborted();

@@ -1,5 +1,6 @@
 // Forward mode: each active value gets a derivative along one direction, computed beside it.
-import { companion, isName, labelOf, type Atom, type Name, type Program, type Statement } from '../../runtime/ir/ir.js';
+import { companion, isName, labelOf } from '../../runtime/ir/ir.js';
+import type { Atom, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
 import { primitives } from '../../runtime/ir/primitives.js';
 import { activeNames } from '../analysis/activity.js';
 import { Builder } from '../core/builder.js';
@@ -28,17 +29,21 @@ export class Tangent extends Rewriter {
     return tangentBuffer(buffer);
   }
 
+  protected differentiate(s: StatementOf<'op'>, args: Atom[]): void {
+    const { b } = this;
+    const terms = primitives[s.op].rules!.map((rule, i) => {
+      const d = this.dot(s.args[i]);
+      return rule && d !== 0 ? rule(b.m, d, this.atom(s.to), args[0], args[1], args[2]) : 0;
+    });
+    this.dots.set(s.to, terms.reduce(b.m.add));
+    b.label(this.dot(s.to), dotLabel(s.to));
+  }
+
   protected override statement(s: Statement, args: Atom[]): void {
     const { b, active } = this;
     super.statement(s, s.kind === 'op' && s.op === 'tangentCount' ? [b.m.add(args[0], 1)] : args);
-    if (s.kind === 'op' && active.has(s.to)) {
-      const terms = primitives[s.op].rules!.map((rule, i) => {
-        const d = this.dot(s.args[i]);
-        return rule && d !== 0 ? rule(b.m, d, this.atom(s.to), args[0], args[1], args[2]) : 0;
-      });
-      this.dots.set(s.to, terms.reduce(b.m.add));
-      b.label(this.dot(s.to), dotLabel(s.to));
-    } else if ('cell' in s && active.has(s.cell)) {
+    if (s.kind === 'op' && active.has(s.to)) this.differentiate(s, args);
+    else if ('cell' in s && active.has(s.cell)) {
       if (s.kind === 'cell') this.dots.set(s.cell, b.cell(this.dot(s.args[0]), dotLabel(s.cell)));
       else if (s.kind === 'set') b.set(this.dot(s.cell) as Name, this.dot(s.args[0]));
       else this.dots.set(s.to, b.get(this.dot(s.cell) as Name));

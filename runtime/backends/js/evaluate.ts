@@ -19,9 +19,12 @@ export function evaluate(program: Program): Printed {
   return new Function('buffers', 'support', printBody(program, false)) as Printed;
 }
 
+/** Optimised code is thrown away if a function that it calls is another one the next time. */
+const { reserve } = createSupport(MEMORY_LIMIT);
+
 export function supportWith<Extra extends object>(extra: Extra): Support & Extra {
   const { normCdf, normPdf, normInv, scale } = plain;
-  return { ...createSupport(MEMORY_LIMIT), normCdf, normPdf, normInv, scale, ...extra };
+  return { ...createSupport(MEMORY_LIMIT), reserve, normCdf, normPdf, normInv, scale, ...extra };
 }
 
 /** Runs printed code, and turns its failure into an error that names the line. */

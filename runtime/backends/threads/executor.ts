@@ -6,8 +6,8 @@ import type { Chunk, Code, MemoryPlan, Outcome, Work } from '../contract/contrac
 import type { createSupport, Failure } from '../js/support.js';
 
 export interface Executor {
-  /** `key` names the code, so that what it took to load it and to size its memory is kept. */
-  run(key: number, code: Code, work: Work, chunks: Chunk[]): Outcome[];
+  /** `key` names the code, so that what it took to load it and to size its memory is kept. Vector code sums each `pool` batches into one row. */
+  run(key: number, code: Code, work: Work, chunks: Chunk[], pool?: number): Outcome[];
 }
 
 type Kernel = (chunk: number, firstBatch: number, from: number, to: number) => number;
@@ -70,13 +70,39 @@ export function createExecutor(
 
   const widthOf = (work: Work): number => work.outputs.reduce((sum, { length }) => sum + length, 0);
 
-  function runVector(kernel: Kernel, plan: MemoryPlan, capacities: number[], work: Work, chunks: Chunk[]): Outcome[] {
+  /** Adds `count` neighbouring lanes of each entry to a row. Gives 0 if all is finite, and else NaN. */
+  function addLanes(
+    rows: Float64Array,
+    row: number,
+    sums: Float64Array,
+    start: number,
+    length: number,
+    lanes: number,
+    count: number,
+  ): number {
+    let zero = 0;
+    for (let i = 0, first = start; i < length; i++, first += lanes) {
+      let sum = rows[row + i];
+      for (let lane = 0; lane < count; lane++) sum += sums[first + lane];
+      zero += (rows[row + i] = sum) * 0;
+    }
+    return zero;
+  }
+
+  function runVector(
+    kernel: Kernel,
+    plan: MemoryPlan,
+    capacities: number[],
+    work: Work,
+    chunks: Chunk[],
+    pool: number,
+  ): Outcome[] {
     const { lanes } = plan;
     const width = widthOf(work);
     const positions = work.outputs.map(({ name }) => plan.buffers.findIndex((buffer) => buffer.name === name));
     let offsets: number[] | undefined;
     const runChunk = ({ chunk, batches, inputs }: Chunk): Outcome => {
-      const rows = new Float64Array(batches * width);
+      const rows = new Float64Array(Math.ceil(batches / pool) * width);
       if (inputs) offsets = undefined;
       for (let batch = 0; batch < batches;) {
         offsets ??= layOut(plan, capacities, { ...work.inputs, ...inputs }, work);
@@ -95,14 +121,14 @@ export function createExecutor(
         }
         const sums = new Float64Array(memory!.buffer);
         const used = Math.min(lanes, batches - batch);
-        let column = batch * width;
+        let column = 0;
         let zero = 0;
         for (let output = 0; output < positions.length; output++) {
           const { length } = work.outputs[output];
           const start = offsets[positions[output]] / 8;
-          for (let lane = 0; lane < used; lane++) {
-            for (let i = 0, row = column + lane * width; i < length; i++)
-              zero += (rows[row + i] = sums[start + i * lanes + lane]) * 0;
+          for (let lane = 0; lane < used; lane += pool) {
+            const row = Math.floor((batch + lane) / pool) * width + column;
+            zero += addLanes(rows, row, sums, start + lane, length, lanes, Math.min(pool, used - lane));
           }
           sums.fill(0, start, start + length * lanes);
           column += length;
@@ -154,13 +180,13 @@ export function createExecutor(
   }
 
   return {
-    run(key, code, work, chunks) {
+    run(key, code, work, chunks, pool = 1) {
       const { call, capacities } = loaded(key, () => ({
         call: code.kind === 'js' ? new Function('buffers', 'support', code.source) : loadVector(code),
         capacities: [],
       }));
       if (code.kind === 'js') return runScalar(call as Parameters<typeof runScalar>[0], work, chunks);
-      return runVector(call as Kernel, code.plan, capacities, work, chunks);
+      return runVector(call as Kernel, code.plan, capacities, work, chunks, pool);
     },
   };
 }

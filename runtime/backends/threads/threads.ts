@@ -8,7 +8,7 @@ import { createSupport } from '../js/support.js';
 
 /** Something that runs one task at a time, in the order given. */
 export interface Thread {
-  run(key: number, code: Code, work: Work, chunks: Chunk[]): Promise<Outcome[]>;
+  run(key: number, code: Code, work: Work, chunks: Chunk[], pool?: number): Promise<Outcome[]>;
 }
 
 /** Threads that one run has to itself. */

@@ -44,10 +44,10 @@ export function withHost(kernels: Engine, signal?: AbortSignal): Engine<Job> {
       return kernels.about;
     },
     taskCost: kernels.taskCost,
-    run: (slot, job, guarded, chunks) =>
+    run: (slot, job, guarded, chunks, pool) =>
       job instanceof HostJob
         ? (previous = previous.then(() => runInTurn(job, chunks)))
-        : kernels.run(slot, job as KernelJob, guarded, chunks),
+        : kernels.run(slot, job as KernelJob, guarded, chunks, pool),
     close: () => (closing.abort(), kernels.close()),
   };
 }

@@ -42,10 +42,10 @@ export async function openThreads(options: EngineOptions, load: Load): Promise<E
     slots: count,
     taskCost: 2e7,
     about: { backend, threads: count },
-    async run(slot, job, guarded, chunks) {
+    async run(slot, job, guarded, chunks, pool) {
       const compiler = backend === 'native' ? nativeCompiler() : undefined;
       const { key, code } = await cached(compile, job.kernel(guarded), backend, options[DISK_CACHE], compiler);
-      return lease.threads[slot].run(key, code, job.work, chunks);
+      return lease.threads[slot].run(key, code, job.work, chunks, pool);
     },
     close: lease.release,
   };
