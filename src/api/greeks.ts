@@ -13,7 +13,8 @@ import { greeksByHand, priceByHand } from './by-hand.js';
 /** Runs all of it, jump terms too, as JavaScript on one thread, so that `run` tells the truth. */
 async function greeksOnHost<P>(model: Model<P>, params: P, options: GreeksOptions): Promise<GreeksResult<P>> {
   checkOptions(options, OPTION_CHECKS);
-  const { method, backend = 'js' } = options;
+  const { method, backend: asked = 'js' } = options;
+  const backend = asked === 'fastest' ? 'js' : asked;
   const elsewhere = (options as EngineOptions)[ENGINE] ? 'a cluster' : backend !== 'js' && `backend '${backend}'`;
   if (elsewhere) {
     throw new InputError(

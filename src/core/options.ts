@@ -7,7 +7,7 @@ import { must, names, oneOf, positive, wholeNumber, type Check } from './checks.
 import { EXERCISE_CHECKS, type ExerciseOptions } from './exercise-options.js';
 import type { Progress } from './result.js';
 
-export const BACKENDS = ['wasm', 'js', 'native', 'gpu'] as const;
+export const BACKENDS = ['wasm', 'js', 'native', 'gpu', 'fastest'] as const;
 export const METHODS = ['adjoint', 'tangent', 'dual', 'tape', 'bump', 'lrm', 'vibrato'] as const;
 export const JUMPS = ['correct', 'ignore'] as const;
 export const DIFFERENCES = ['central', 'forward', 'backward'] as const;
@@ -36,7 +36,7 @@ export interface PriceOptions extends ExerciseOptions {
   seed?: number;
   /** Default: all cores, or one for a run too short to gain from more. It never changes a result. */
   threads?: number;
-  /** Default `'wasm'`. */
+  /** Default `'wasm'`. `'fastest'` is `'native'` where that can run, and else `'wasm'`; `run.backend` says which. */
   backend?: (typeof BACKENDS)[number];
   /** Your own standard normals: `paths` rows of equal length, in one flat array. */
   normals?: ArrayLike<number>;

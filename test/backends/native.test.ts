@@ -23,6 +23,17 @@ it('says when there is no compiler', async () => {
   await expect(run('native')).rejects.toThrow(/needs a C compiler, and 'no-such-compiler' did not run/);
 });
 
+it("runs 'fastest' on wasm when there is no compiler", async () => {
+  vi.stubEnv('CC', 'no-such-compiler');
+  const fastest = await run('fastest');
+  expect(fastest.run.backend).toBe('wasm');
+  expect(fastest.greeks).toEqual((await run('wasm')).greeks);
+});
+
+it("runs 'fastest' as JavaScript for a method that has no other back end", async () => {
+  expect((await greeks(model, params, { backend: 'fastest', method: 'tape', paths: 8 })).run.backend).toBe('js');
+});
+
 describeNeeding('Clang', hasProgram('clang'), 'Clang', () => it('agrees with wasm', () => expectAsWasm('clang')));
 
 describeNeeding('GCC', hasProgram('gcc'), 'GCC', () => {
@@ -36,6 +47,14 @@ describeNeeding('GCC', hasProgram('gcc'), 'GCC', () => {
     await expectAsWasm('gcc');
     expect(statSync(cache).mode & 0o077).toBe(0);
     expect(readdirSync(join(cache, 'native'))).toEqual([expect.stringMatching(/^\w+\.so$/)]);
+  });
+
+  it.each([
+    ['gcc', 'native'],
+    ['gcc -lno-such-library', 'wasm'],
+  ])("runs 'fastest' with CC='%s' on %s", async (compiler, backend) => {
+    vi.stubEnv('CC', compiler);
+    expect((await run('fastest')).run.backend).toBe(backend);
   });
 
   it('loads nothing from a folder that others can write to', async () => {

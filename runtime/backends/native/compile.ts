@@ -61,15 +61,12 @@ function widthOf(macros: string): number {
 /** Names the compiler, so that a kernel built by one is not taken for another's. */
 export const nativeCompiler = (): string => globalThis.process?.env.CC?.trim() || 'cc';
 
-const toolchains = recentTable<string, ReturnType<typeof findToolchain>>(4);
+const toolchains = recentTable<string, Promise<Toolchain>>(4);
+const toolchain = (): Promise<Toolchain> => toolchains(nativeCompiler(), () => findToolchain(nativeCompiler()));
+const findLoader = (): string => resolvePeer('koffi', "backend 'native'");
 
-export async function compileNative(vector: VectorProgram): Promise<Code> {
-  const loader = resolvePeer('koffi', "backend 'native'");
-  const { command, macros } = await toolchains(nativeCompiler(), () => findToolchain(nativeCompiler()));
-  const width = widthOf(macros);
-  const plan = planMemory(vector, width * VECTORS_IN_FLIGHT);
-  const source = printC(vector, plan, width);
-
+/** Gives the path of the shared library. */
+async function build(source: string, { command, macros }: Toolchain): Promise<string> {
   const { existsSync, readFileSync, renameSync, rmSync } = process.getBuiltinModule('node:fs');
   const name = `${digest(source, macros.split('\n').sort().join(), ...command, ...FLAGS)}.${process.platform === 'win32' ? 'dll' : 'so'}`;
   const { join } = process.getBuiltinModule('node:path');
@@ -88,5 +85,28 @@ export async function compileNative(vector: VectorProgram): Promise<Code> {
       );
     }
   }
-  return { kind: 'native', library, loader, plan };
+  return library;
 }
+
+export async function compileNative(vector: VectorProgram): Promise<Code> {
+  const [loader, tools] = [findLoader(), await toolchain()];
+  const width = widthOf(tools.macros);
+  const plan = planMemory(vector, width * VECTORS_IN_FLIGHT);
+  return { kind: 'native', library: await build(printC(vector, plan, width), tools), loader, plan };
+}
+
+/** A compiler may lack its linker or headers, and a cache may be on a disk that forbids code. Only a trial shows it. */
+async function tryNative(): Promise<boolean> {
+  try {
+    const loader = findLoader();
+    const library = await build('#include <math.h>\ndouble trial(double x) { return cos(x); }', await toolchain());
+    const koffi = process.getBuiltinModule('node:module').createRequire(loader)(loader);
+    return koffi.load(library).func('double trial(double)')(0) === 1;
+  } catch {
+    return false;
+  }
+}
+
+const trials = recentTable<string, Promise<boolean>>(4);
+
+export const canRunNative = (): Promise<boolean> => trials(nativeCompiler(), tryNative);

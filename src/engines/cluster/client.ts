@@ -32,7 +32,9 @@ export function cluster(redis: string, options: ClusterOptions = {}): PriceOptio
   const { wait = DEFAULT_WAIT } = options;
   let hasAnswered = false;
   const bundle: EngineOptions = {
-    async [ENGINE]({ backend = 'wasm', signal }) {
+    async [ENGINE]({ backend: asked = 'wasm', signal }) {
+      // Only WebAssembly is sure to run on whichever worker takes a task.
+      const backend = asked === 'fastest' ? 'wasm' : asked;
       const kind = queueFor(backend);
       const peers = await loadPeers();
       const connection = connectionTo(address, peers);

@@ -1,7 +1,7 @@
 // Runs kernels on threads of this machine, as JavaScript, WebAssembly or C.
 import type { Code } from '../../../runtime/backends/contract/contract.js';
 import { printBody } from '../../../runtime/backends/js/print.js';
-import { compileNative, nativeCompiler } from '../../../runtime/backends/native/compile.js';
+import { canRunNative, compileNative, nativeCompiler } from '../../../runtime/backends/native/compile.js';
 import { coreCount, hasWorkers, leaseThisThread, leaseWorkers } from '../../../runtime/backends/threads/threads.js';
 import { RunError } from '../../../runtime/support/errors.js';
 import { cached } from '../../../runtime/support/cache.js';
@@ -33,7 +33,8 @@ async function compile(
 }
 
 export async function openThreads(options: EngineOptions, load: Load): Promise<Engine<Runnable>> {
-  const { backend = 'wasm', threads } = options;
+  const { backend: asked = 'wasm', threads } = options;
+  const backend = asked !== 'fastest' ? asked : (await canRunNative()) ? 'native' : 'wasm';
   if (!hasWorkers && (threads ?? 1) > 1) throw new RunError('this environment has no worker threads; use threads: 1');
   const count = threads ?? (load.total < WORTH_THREADS || !hasWorkers ? 1 : coreCount());
   const inline = count === 1 && (load.chunk < MOST_BLOCKING || !hasWorkers);
