@@ -21,6 +21,9 @@ const LARGEST_BINDING = 2 ** 30;
 const MOST_IN_FLIGHT = 3;
 const IDLE_MS = 2000;
 
+/** Not in the standard. Chromium honours it if its WebGPU developer features are on, and then turns off fast math. */
+const STRICT_MATH = { strictMath: true };
+
 const CURE = "use backend 'wasm'";
 const FAILURES: Record<GPUErrorFilter, string> = {
   'out-of-memory': `the GPU is out of memory; free some, make the model smaller, or ${CURE}`,
@@ -84,7 +87,7 @@ export class Gpu {
       this.checked(() =>
         device.createComputePipelineAsync({
           layout: device.createPipelineLayout({ bindGroupLayouts: [device.createBindGroupLayout({ entries })] }),
-          compute: { module: device.createShaderModule({ code }) },
+          compute: { module: device.createShaderModule({ code, ...STRICT_MATH }) },
         }),
       ),
     );

@@ -39,7 +39,8 @@ export async function checkArithmetic(gpu: Gpu): Promise<void> {
     const [expression, truth] = expected[i];
     if (Object.is(result, truth)) return;
     throw new RunError(
-      `the adapter '${gpu.name}' gives ${result} for ${expression}, not ${truth}, so a path could fail unnoticed; use backend 'wasm'`,
+      `the adapter '${gpu.name}' gives ${result} for ${expression}, not ${truth}, so a path could fail unnoticed; use backend 'wasm'` +
+        ' (on a Mac, macOS 15 or later also cures this)',
     );
   });
 }

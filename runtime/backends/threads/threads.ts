@@ -49,6 +49,15 @@ port.addEventListener('message', ({ data }) => {
   }
 });`;
 
+/** Node reserves 10 GB of addresses for each WebAssembly memory, however little of it is used. */
+function lackOfAddresses(reason: string): RunError | undefined {
+  if (!/WebAssembly\.\w+\(\).*(could not allocate|out of) memory/i.test(reason)) return undefined;
+  return new RunError(
+    'WebAssembly could not reserve its memory, which happens under a limit on virtual memory (ulimit -v); ' +
+      "raise the limit by 10 GB for each thread, set NODE_OPTIONS=--disable-wasm-trap-handler, or use backend 'js'",
+  );
+}
+
 class WorkerThread implements Thread {
   private readonly waiting: ((reply: Reply) => void)[] = [];
   private readonly worker: { postMessage(message: unknown): void; terminate(): unknown; ref?(): void; unref?(): void };
@@ -80,7 +89,9 @@ class WorkerThread implements Thread {
       this.worker.ref?.();
       this.worker.postMessage(task);
       this.waiting.push((reply) =>
-        'error' in reply ? reject(new RunError(`a worker thread failed: ${reply.error}`)) : resolve(reply.outcomes),
+        'error' in reply
+          ? reject(lackOfAddresses(reply.error) ?? new RunError(`a worker thread failed: ${reply.error}`))
+          : resolve(reply.outcomes),
       );
     });
   }
@@ -128,8 +139,9 @@ export function leaseThisThread(): Lease {
     await pacer.pace();
     return released ? [] : (own ??= createExecutor(createSupport, recentTable, MEMORY_LIMIT)).run(...task);
   };
+  const explained = (error: unknown): Promise<never> => Promise.reject(lackOfAddresses(String(error)) ?? error);
   return {
-    threads: [{ run: (...task) => (previous = previous.then(() => runInTurn(task))) }],
+    threads: [{ run: (...task) => (previous = previous.then(() => runInTurn(task)).catch(explained)) }],
     release: () => void (released = true),
   };
 }

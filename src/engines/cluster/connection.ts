@@ -31,15 +31,27 @@ export async function loadPeers(): Promise<Peers> {
   return { bullmq: await exportsOf('bullmq'), Redis: await exportsOf('ioredis') };
 }
 
-/** Commands wait while it is down, and are sent again when it is back. */
+/** What a server says during a failover, of a command that it has not run. */
+const FAILING_OVER = /\b(READONLY|UNBLOCKED|LOADING|MASTERDOWN|NOREPLICAS|TRYAGAIN)\b/;
+/** What it says of a command or a key that this user may not use. */
+export const FORBIDDEN = /NOPERM|can't (run this command|access)|unknown (redis )?command/i;
+/** For ioredis: connect again, perhaps to a new master, and send the command again. */
+const RESEND = 2;
+
+/** Commands wait while it is down or failing over, and are sent again when it is back. */
 export function connectionTo({ settings }: Address, { Redis }: Peers): Redis {
   const patience = { maxRetriesPerRequest: null, retryStrategy: () => RECONNECT_MS, disconnectTimeout: 100 };
+  const reconnectOnError = (error: Error): typeof RESEND | false =>
+    FAILING_OVER.test(error.message) && (redis.emit('error', error), RESEND);
   // A hosted server could otherwise send us to an address that the user did not give.
-  return new Redis({ ...settings, ...patience, maintNotifications: 'disabled' }).on('error', () => {});
+  const redis: Redis = new Redis({ ...settings, ...patience, reconnectOnError, maintNotifications: 'disabled' });
+  return redis.on('error', () => {});
 }
 
 const CURES: [RegExp, string][] = [
   [/WRONGPASS|invalid password/i, 'check the user and the password in the URL'],
+  [FORBIDDEN, "give its user the ACL rules '~pathwise:* +@all -@dangerous +info'"],
+  [/READONLY/, 'it is a replica; use the address of its master'],
   [/NOAUTH/, 'give the password in the URL, as redis://:password@host, or in PATHWISE_REDIS_PASSWORD'],
   [/self.signed|unable to (verify|get)/i, "name its authority's certificate, as rediss://host?ca=FILE"],
   [/certificate required/i, 'name yours, as rediss://host?cert=FILE&key=FILE'],
@@ -57,14 +69,20 @@ export function redisError({ shown, settings: { password } }: Address, cause: un
 }
 
 /** Fails at the first sign of trouble: a wrong address or password is not worth a wait. */
-export async function firstAnswer(redis: Redis, address: Address, signal?: AbortSignal): Promise<void> {
+export async function firstAnswer(
+  redis: Redis,
+  address: Address,
+  signal?: AbortSignal,
+  ask = (): Promise<unknown> => redis.ping(),
+): Promise<void> {
   let fail = (_error: unknown): void => {};
   const closed = (): void => fail(new Error('it closed the connection'));
   const timer = setTimeout(() => fail(new Error(`no answer in ${FIRST_ANSWER_MS / 1000} s`)), FIRST_ANSWER_MS);
   try {
     await new Promise((resolve, reject) => {
       fail = reject;
-      redis.on('error', fail).on('close', closed).ping().then(resolve, reject);
+      redis.on('error', fail).on('close', closed);
+      ask().then(resolve, reject);
       signal?.addEventListener('abort', closed);
     });
   } catch (error) {

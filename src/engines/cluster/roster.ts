@@ -1,6 +1,7 @@
 // Which workers are alive. Versions find each other here, so an entry may gain fields but never lose one.
 import type { Redis } from 'ioredis';
 import { VERSION } from '../../core/version.js';
+import type { Script } from './keeper.js';
 import { PREFIX, type QueueKind } from './store.js';
 
 export interface Entry {
@@ -8,6 +9,8 @@ export interface Entry {
   version: string;
   threads: number;
   queues: QueueKind[];
+  /** Why it takes no jobs, or none for backend 'native' though it is allowed to. */
+  trouble?: string;
 }
 
 const ROSTER = `${PREFIX}:workers`;
@@ -26,8 +29,8 @@ redis.call('PEXPIRE', KEYS[1], ${ENTRY_LASTS_MS})`;
 const CALL_ROLL = `${NOW}
 return redis.call('ZRANGEBYSCORE', KEYS[1], now, '+inf')`;
 
-export const signIn = (redis: Redis, entry: Entry): Promise<unknown> =>
-  redis.eval(SIGN_IN, 1, ROSTER, JSON.stringify(entry));
+export const signingIn = (entry: Entry): Script => [SIGN_IN, 1, ROSTER, JSON.stringify(entry)];
+export const signIn = (redis: Redis, entry: Entry): Promise<unknown> => redis.eval(...signingIn(entry));
 export const signOut = (redis: Redis, entry: Entry): Promise<unknown> => redis.zrem(ROSTER, JSON.stringify(entry));
 
 /** How many threads could take a queue's jobs; and what to tell the user if none could. */
@@ -36,6 +39,8 @@ export async function callRoll(redis: Redis, kind: QueueKind): Promise<{ threads
   const ours = all.filter(({ version }) => version === VERSION);
   const threads = ours.reduce((sum, entry) => sum + (entry.queues.includes(kind) ? entry.threads : 0), 0);
   const start = `start one with \`pathwise worker --redis URL${kind === 'native' ? ' --allow-native' : ''}\``;
+  const trouble = ours.find((entry) => entry.trouble)?.trouble;
+  if (trouble) return { threads, advice: `one that is there says: ${trouble}` };
   if (ours.length > 0) return { threads, advice: `those there do not allow backend 'native'; ${start}` };
   if (all.length === 0) return { threads, advice: start };
   const versions = [...new Set(all.map(({ version }) => version))].join(' and ');

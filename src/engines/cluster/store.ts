@@ -1,6 +1,7 @@
 // What Pathwise keeps in Redis. A pass owns its plans, its replies and its jobs; all expire unless it renews them.
 import type { Redis } from 'ioredis';
 import { VERSION } from '../../core/version.js';
+import type { Script } from './keeper.js';
 
 export const PREFIX = 'pathwise';
 /** How long the keys of a client that has gone silent last. */
@@ -53,6 +54,22 @@ export function renew(redis: Redis, kind: QueueKind, pass: string, jobIds: strin
 
 /** A worker renews a lock on each job that it is running. */
 const HAS_WORKER = `local function hasWorker(id) return redis.call('EXISTS', ARGV[1] .. id .. ':lock') == 1 end`;
+
+export const LOCK_LASTS_MS = 3000;
+const RENEW_LOCKS = `for _, key in ipairs(KEYS) do redis.call('PEXPIRE', key, ${LOCK_LASTS_MS}) end`;
+
+export function renewingLocks(jobs: { kind: QueueKind; id: string }[]): Script {
+  return [RENEW_LOCKS, jobs.length, ...jobs.map(({ kind, id }) => queueKey(kind, `${id}:lock`))];
+}
+
+/** Fails unless this user may wait for a job and run BullMQ's scripts, which a worker would else find out too late. */
+export async function tryTakingJobs(redis: Redis): Promise<void> {
+  const unused = `${PREFIX}:none`;
+  await redis.bzpopmin(unused, 0.01);
+  await redis
+    .evalsha('0'.repeat(40), 1, unused)
+    .catch((error: Error) => /NOSCRIPT/.test(error.message) || Promise.reject(error));
+}
 
 const TAKE_STOCK = `${HAS_WORKER}
 local jobs = redis.call('LRANGE', KEYS[2], 0, -1)

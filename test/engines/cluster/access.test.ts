@@ -97,7 +97,7 @@ describeWithRedis('access to Redis', () => {
       const folder = scratchFolder();
       const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
       const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=test';
-      const names = ['-addext', 'integrandAltName=IP:127.0.0.1', '-keyout', key, '-out', cert];
+      const names = ['-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', cert];
       execFileSync('openssl', [...request.split(' '), ...names], { stdio: 'ignore' });
       const files = ['--tls-cert-file', cert, '--tls-key-file', key, '--tls-ca-cert-file', cert];
       const { port } = await startRedis((port) => [
