@@ -29,6 +29,12 @@ function exitCodeFor(error: unknown): number {
   return error instanceof InputError || (error instanceof RunError && error.blamesParams) ? BAD_INPUT : FAILED;
 }
 
+// npm only warns of a version that `engines` leaves out.
+if (!process.getBuiltinModule) {
+  console.error(`error: Pathwise needs Node 20.19 or a later 20, or 22.3 or later; this is ${process.version}`);
+  process.exit(FAILED);
+}
+
 const program = new Command('pathwise')
   .description('Monte Carlo prices and Greeks, from TypeScript functions marked /** @differentiable */')
   .version(VERSION)

@@ -7,19 +7,23 @@ import { formatNumber } from './digits.js';
 export interface Unit {
   /** As the tag spells it. */
   name: string;
-  kind: 'percent' | 'bp' | 'years' | 'amount' | 'other';
+  kind: 'percent' | 'bp' | 'time' | 'amount' | 'other';
   /** A Greek is shown as the change in price for this move of its input. */
   move: number;
   /** That move in words, as in "per bp". */
   per: string;
   /** A value of this size or more was most likely written in another unit. */
   implausible: number;
+  /** For a time: how many make a year. */
+  perYear?: number;
 }
 
 const UNITS: [RegExp, Omit<Unit, 'name'>][] = [
   [/^(%|percent|pct)$/i, { kind: 'percent', move: 0.01, per: '1%', implausible: 4 }],
   [/^bps?$/i, { kind: 'bp', move: 0.0001, per: 'bp', implausible: 1 }],
-  [/^(years?|yrs?|y)$/i, { kind: 'years', move: 1, per: 'year', implausible: 101 }],
+  [/^(years?|yrs?|y)$/i, { kind: 'time', move: 1, per: 'year', implausible: 101, perYear: 1 }],
+  [/^months?$/i, { kind: 'time', move: 1, per: 'month', implausible: Infinity, perYear: 12 }],
+  [/^days?$/i, { kind: 'time', move: 1, per: 'day', implausible: Infinity, perYear: 365 }],
   [/^amount$/i, { kind: 'amount', move: 1, per: '', implausible: Infinity }],
 ];
 
@@ -51,12 +55,12 @@ export function formatTenor(years: number): string {
   if (months && months % 12 === 0) return `${months / 12}Y`;
   if (months) return months < 24 ? `${months}M` : `${Math.floor(months / 12)}Y${months % 12}M`;
   if (days && days < 100) return days % 7 ? `${days}D` : `${days / 7}W`;
-  return years === 0 ? '0' : `${formatNumber(years, 4)}Y`;
+  return years === 0 ? '0' : days ? `${days}D` : `${formatNumber(years, 4)}Y`;
 }
 
 /** A value as a trader writes it: `20%`, `3M`. */
 export function formatInUnit(value: number, unit: Unit | undefined): string {
-  if (unit?.kind === 'years') return formatTenor(value);
+  if (unit?.perYear) return formatTenor(value / unit.perYear);
   const isRate = unit?.kind === 'percent' || unit?.kind === 'bp';
   return isRate ? `${formatNumber(100 * value, 6)}%` : formatNumber(value, 8);
 }

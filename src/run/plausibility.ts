@@ -9,7 +9,7 @@ import { formatInUnit, unitsByColumn, type Unit } from '../core/units.js';
 
 function cureFor(value: number, unit: Unit): string {
   const written = formatNumber(value, 8);
-  if (unit.kind === 'years') return `which is in years; ${written} days is ${formatNumber(value / 365, 4)}`;
+  if (unit.kind === 'time') return `which is in years; ${written} days is ${formatNumber(value / 365, 4)}`;
   const meant = (move: number, suffix: string): string => `${written}${suffix} is ${formatNumber(value * move, 8)}`;
   const inBp = unit.kind === 'bp' ? `, and ${meant(0.0001, 'bp')}` : '';
   return `which means ${formatInUnit(value, unit)}; ${meant(0.01, '%')}${inBp}`;

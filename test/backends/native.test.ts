@@ -41,6 +41,21 @@ describeNeeding('GCC', hasProgram('gcc'), 'GCC', () => {
     expectAsWasm('gcc -march=x86-64'),
   );
 
+  // MinGW is not at hand, so a GCC that says it is stands in, with a new assembler or an old one.
+  it.runIf(process.arch === 'x64').each([
+    ['new', ''],
+    ['old', 'case "$*" in *unaligned-vector*) exit 1;; esac'],
+  ])('makes no aligned AVX move for MinGW, with the %s assembler', async (_, refusal) => {
+    const folder = scratchFolder({ mingw: `#!/bin/sh\n${refusal}\nexec gcc -D__MINGW32__ "$@"` });
+    chmodSync(join(folder, 'mingw'), 0o700);
+    vi.stubEnv('PATHWISE_CACHE', folder);
+    await expectAsWasm(join(folder, 'mingw'));
+    const libraries = readdirSync(join(folder, 'native')).map((name) => join(folder, 'native', name));
+    const code = spawnSync('objdump', ['-d', ...libraries], { encoding: 'utf8', maxBuffer: 2 ** 26 }).stdout;
+    expect(code).toContain('<kernel>');
+    expect(code).not.toMatch(/vmov(ap[sd]|dqa\d*) .*[yz]mm/);
+  });
+
   it('keeps whole libraries in a private folder', async () => {
     const cache = join(scratchFolder(), 'cache');
     vi.stubEnv('PATHWISE_CACHE', cache);

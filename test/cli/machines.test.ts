@@ -1,7 +1,7 @@
 // Machines that are set up unlike a developer's.
 import { spawnSync } from 'node:child_process';
 import { expect, it } from 'vitest';
-import { COMMAND } from '../support/command.js';
+import { COMMAND, runNode } from '../support/command.js';
 
 const limited = (flags, env = {}) =>
   spawnSync(
@@ -23,3 +23,13 @@ it.runIf(process.platform === 'linux').each(['--threads 1', '--threads 2'])(
     expect(limited(flags, { NODE_OPTIONS: /NODE_OPTIONS=(\S+),/.exec(stderr)[1] }).stdout).toMatch(/^price/);
   },
 );
+
+it('names the versions of Node that it needs, on one without getBuiltinModule', async () => {
+  const { status, stderr } = await runNode([
+    '--import',
+    'data:text/javascript,delete process.getBuiltinModule',
+    COMMAND,
+    'models',
+  ]);
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^error: Pathwise needs Node 20.19 .* or 22.3 or later/)]);
+});

@@ -38,15 +38,33 @@ function run([program, ...args]: string[], input: string): Promise<string> {
   });
 }
 
+const macrosOf = (command: string[]): Promise<string> => run([...command, '-dM', '-E', '-x', 'c', '-'], '');
+
+/**
+ * On Windows, GCC spills AVX registers with aligned moves to a stack that it has not aligned for them (GCC bug 54412).
+ * Binutils 2.38 and later can assemble those as unaligned moves. With an older one, we do without AVX.
+ */
+async function withSafeSpills({ command, macros }: Toolchain): Promise<Toolchain> {
+  const isAffected = /__(MINGW32|CYGWIN)__/.test(macros) && macros.includes('__AVX__') && !macros.includes('__clang__');
+  if (!isAffected) return { command, macros };
+  const unaligned = [...command, '-Wa,-muse-unaligned-vector-move'];
+  const narrow = [...command, '-mno-avx'];
+  const scratch = partialName(process.getBuiltinModule('node:path').join(cacheFolder('native'), 'probe.o'));
+  return run([...unaligned, '-c', '-x', 'c', '-', '-o', scratch], '')
+    .then(
+      () => ({ command: unaligned, macros }),
+      async () => ({ command: narrow, macros: await macrosOf(narrow) }),
+    )
+    .finally(() => process.getBuiltinModule('node:fs').rmSync(scratch, { force: true }));
+}
+
 async function findToolchain(compiler: string): Promise<Toolchain> {
   const words = process.getBuiltinModule('node:fs').existsSync(compiler) ? [compiler] : compiler.split(/\s+/);
   let reason = 'it is not GCC or Clang';
   for (const target of words.some((word) => /^-m(arch|cpu)=/.test(word)) ? [[]] : TARGETS) {
     const command = [...words, ...target];
-    const macros = await run([...command, '-dM', '-E', '-x', 'c', '-'], '').catch(
-      (error: Error) => ((reason = error.message), ''),
-    );
-    if (macros.includes('__GNUC__')) return { command, macros };
+    const macros = await macrosOf(command).catch((error: Error) => ((reason = error.message), ''));
+    if (macros.includes('__GNUC__')) return withSafeSpills({ command, macros });
   }
   throw new RunError(
     `backend 'native' needs a C compiler, and '${compiler}' did not run (${reason}); install GCC or Clang, or name one in CC`,

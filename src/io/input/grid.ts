@@ -55,7 +55,7 @@ function layoutFor(surface: Surface | undefined): string {
   return `give both axes, as in the rows '${rows.join("', '")}', under a row '${surface.name}'`;
 }
 
-export const isTime = ({ unit, name }: Axis): boolean => (unit ? unit.kind === 'years' : TIME_WORD.test(fold(name)));
+export const isTime = ({ unit, name }: Axis): boolean => (unit ? unit.kind === 'time' : TIME_WORD.test(fold(name)));
 
 /** Which of the surface's axes runs down the side: 0 or 1. All the signs that there are must agree. */
 function downAxis({ axes }: Surface, word: string, sides: Cell[][], base: unknown): number | undefined {

@@ -26,12 +26,14 @@ export function plainValue(given: Given): unknown {
 /** `6M` is half a year or six million, as the field's unit says. Nothing, if the text is neither a time nor an amount. */
 function readTime(text: string, given: Given, path: Path, unit?: Unit): number | undefined {
   const years = /\d|^o/i.test(text) ? readTenor(text) : undefined;
-  if (years === undefined ? !isAmount(text) : unit?.kind === 'years') return years;
+  if (years === undefined && !isAmount(text)) return undefined;
+  if (years !== undefined && unit?.perYear)
+    return unit.perYear === 1 ? years : Number((years * unit.perYear).toPrecision(12));
   if (isAmount(text) && (unit ? unit.kind === 'amount' : years === undefined)) return undefined;
   if (unit) refuse(given, `${label(path)} is in ${unit.name}, so it cannot be "${text}"`);
   const readings = isAmount(text)
-    ? `may be months or millions; write ${years} or ${text.replace(/m$/i, 'MM')}, or tag the field '@unit years' or '@unit amount'`
-    : `is a time, but the model does not say in which unit; write ${years} for years, or tag the field '@unit years'`;
+    ? `may be months or millions; write a plain number or ${text.replace(/m$/i, 'MM')}, or tag the field '@unit years' or '@unit amount'`
+    : `is a time, but the model does not say in which unit; write a number, or tag the field '@unit years', '@unit months' or '@unit days'`;
   return refuse(given, `${label(path)}: "${text}" ${readings}`);
 }
 
@@ -46,8 +48,14 @@ function convert(schema: Schema, given: Given, path: Path, unit?: Unit): unknown
   }
   if (schema.kind === 'boolean') return readBoolean(given.text) ?? given.text;
   const text = tidy(given.text);
-  const years = readTime(text, given, path, unit ?? (given.isTenor ? unitNamed('years') : undefined));
-  if (years !== undefined) return years;
+  // An axis with no unit is taken to be in years, unless its type or its name hints at another unit.
+  const isInYears =
+    given.isTenor &&
+    schema.kind === 'number' &&
+    schema.role === 'real' &&
+    !/month|week|day|period/i.test(formatPath(path));
+  const time = readTime(text, given, path, unit ?? (isInYears ? unitNamed('years') : undefined));
+  if (time !== undefined) return time;
   const numbers = readNumber(text, given.notation);
   if (numbers.length > 1) {
     const padded = text.replace(/[.,]\d+/, '$&0');

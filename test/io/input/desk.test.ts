@@ -81,6 +81,15 @@ describe('a curve', () => {
     async (text) => expect((await readCurve(text)).params).toEqual({ times: [0.5, 2], zeros: [0.04, 0.05] }),
   );
 
+  test('on an axis in months is not read in years', async () => {
+    const inMonths = (tags) => {
+      const own = record({ months: { ...array(real()), ...tags }, zeros: { ...array(real()), labels: ['months'] } });
+      return readParams(own, {}, [save('months.csv', 'tenor,zeros\n7M,4%\n2Y,5%')], []);
+    };
+    expect((await inMonths({ unit: 'months' })).months).toEqual([7, 24]);
+    await expectRefusal(inMonths({}), /cell A2: .*"7M" may be months or millions/);
+  });
+
   test('keeps its tenors as labels, until it is replaced', async () => {
     const text = 'tenor,other\n6M,1\n2Y,2';
     expect([...(await readCurve(text)).notes.labels]).toEqual([['other', ['6M', '2Y']]]);
@@ -130,7 +139,7 @@ test('a tenor is a time only where the unit says so', async () => {
   expect((await readFile('european', sample('maturity-as-tenor'))).maturity).toBe(0.5);
   for (const [text, years] of Object.entries({ '1y6m': 1.5, '2W': 14 / 365, '90 days': 90 / 365, ON: 1 / 365 }))
     expect((await read('european', `spot,1\nmaturity,${text}`)).maturity).toBe(years);
-  await expectRefusal(read('european', 'strike,10m'), /"10m" may be months or millions; write 0.83\d+ or 10MM/);
+  await expectRefusal(read('european', 'strike,10m'), /"10m" may be months or millions; write a plain number or 10MM/);
   await expectRefusal(read('european', 'maturity,2MM'), /is in years, so it cannot be "2MM"/);
 });
 
