@@ -23,26 +23,37 @@ function project() {
   return folder;
 }
 
+const steady = (text) => text.replace(/, \d+ threads?, [\d.]+ m?s/, '');
+
+/** A block that ends as the command does must be its whole output. Any other may be an excerpt. */
+function isCurrent(shown, printed) {
+  const [lines, all] = [shown, printed].map((text) => steady(text).trimEnd().split('\n'));
+  if (lines.at(-1) === all.at(-1)) return lines.join('\n') === all.join('\n');
+  return shown === '' || lines.every((line) => all.includes(line));
+}
+
 /**
- * Blocks run in order, in one folder. A `ts` block whose first line is a comment with a file's name is saved as that
- * file. A `console` block is a command of ours, and lines that it must print, but for their digits of time.
+ * Blocks run in order, in one folder. A `ts` or `csv` block whose first line is a comment with a file's name is saved as
+ * that file. A `console` block is a command of ours and what it prints; `npm run refresh-docs` rewrites the stale ones.
  */
 async function runPage(page) {
   const cwd = project();
+  let text = read(page);
   let count = 0;
-  for (const [, language, code] of read(page).matchAll(/^```(ts|console)\n([^]*?)^```$/gm)) {
-    if (language === 'ts') {
-      const file = /^\/\/ ([\w.-]+\.ts)\n/.exec(code)?.[1] ?? `block-${count++}.ts`;
+  for (const [, language, code] of text.matchAll(/^```(ts|csv|console)\n([^]*?)^```$/gm)) {
+    const named = /^(?:\/\/|#) ([\w.-]+\.(?:ts|csv))\n/.exec(code)?.[1];
+    if (language !== 'console') {
+      const file = named ?? `block-${count++}.${language}`;
       writeFileSync(join(cwd, file), code);
-      expect(await runNode([...TSX, file], { cwd }), code).toMatchObject({ status: 0 });
+      if (language === 'ts') expect(await runNode([...TSX, file], { cwd }), code).toMatchObject({ status: 0 });
       continue;
     }
-    const [command, ...lines] = code.trim().split('\n');
+    const [, command, shown] = /^(.*)\n([^]*)$/.exec(code);
     const { status, stdout, stderr } = await pathwise(command.replace(/^\$ (npx )?pathwise /, '').split(' '), { cwd });
-    const steady = (text) => text.replace(/, \d+ threads?, [\d.]+ m?s/, '');
     expect(status, stderr).toBe(0);
-    for (const line of lines) expect(steady(stdout).split('\n')).toContain(steady(line));
+    if (!isCurrent(shown, stdout)) text = text.replace(code, () => `${command}\n${stdout}`);
   }
+  await expect(text).toMatchFileSnapshot(join(root, page));
 }
 
 describe.each(pages)('%s', (page) => {
