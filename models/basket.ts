@@ -6,7 +6,7 @@ import {
   requireOneEach,
   requirePositive,
 } from './parts/checks.js';
-import { cholesky, correlatedNormals } from './parts/correlation.js';
+import { correlatedNormals, lowerFactor } from './parts/correlation.js';
 import { discountOf } from './parts/gbm.js';
 import { intrinsic, type OptionKind } from './parts/payoffs.js';
 
@@ -68,7 +68,7 @@ function checkBasket(p: BasketOption): void {
 /** @differentiable */
 export function basket(p: BasketOption, rng: Random): number {
   checkBasket(p);
-  const shocks = correlatedNormals(cholesky(p.correlations), rng);
+  const shocks = correlatedNormals(lowerFactor(p.correlations), rng);
   let final = 0;
   for (let i = 0; i < p.spots.length; i++) {
     const sd = p.vols[i] * Math.sqrt(p.maturity);

@@ -71,17 +71,22 @@ export function hestonStep(
   state.logSpot = rng.normal(state.logSpot + drift, spotSd * Math.sqrt(1 - correlation * correlation));
 }
 
+export function checkHeston(market: Heston): void {
+  const { correlation } = market;
+  requirePositive('spot', market.spot);
+  requireNonNegative('variance', market.variance);
+  requirePositive('reversion', market.reversion);
+  requirePositive('longRun', market.longRun);
+  requireNonNegative('volOfVol', market.volOfVol);
+  if (!(Math.abs(correlation) < 1)) throw new Error(`correlation must be above -1 and below 1, not ${correlation}`);
+}
+
 /** @differentiable */
 export function heston(p: HestonOption, rng: Random): number {
-  requirePositive('spot', p.spot);
+  checkHeston(p);
   requirePositive('strike', p.strike);
   requirePositive('maturity', p.maturity);
   requirePositive('steps', p.steps);
-  requireNonNegative('variance', p.variance);
-  requirePositive('reversion', p.reversion);
-  requirePositive('longRun', p.longRun);
-  requireNonNegative('volOfVol', p.volOfVol);
-  if (!(Math.abs(p.correlation) < 1)) throw new Error(`correlation must be above -1 and below 1, not ${p.correlation}`);
   const state = { logSpot: Math.log(p.spot), variance: p.variance };
   for (let i = 0; i < p.steps; i++) hestonStep(p, state, p.maturity / p.steps, rng);
   return discountOf(p) * intrinsic(p.kind, Math.exp(state.logSpot), p.strike);

@@ -1,6 +1,7 @@
 import type { Int, Random } from 'pathwise';
-import { requireAllPositive, requireOneEach, requirePositive } from './parts/checks.js';
+import { requireAllPositive, requireGrid, requirePositive, requireRising } from './parts/checks.js';
 import { discountOf, gbmStep } from './parts/gbm.js';
+import { bracket } from './parts/interpolation.js';
 import { intrinsic, type OptionKind } from './parts/payoffs.js';
 
 /** `vols[i][j]` is the local volatility at `times[i]` with the spot at `levels[j]`. */
@@ -44,39 +45,11 @@ export const localVolParams: LocalVolOption = {
   ],
 };
 
-function requireRising(name: string, nodes: readonly number[]): void {
-  if (nodes.length === 0) throw new Error(`${name} is empty`);
-  for (let i = 1; i < nodes.length; i++) {
-    if (!(nodes[i] > nodes[i - 1]))
-      throw new Error(`${name} must rise, but ${name}[${i}] is ${nodes[i]} after ${nodes[i - 1]}`);
-  }
-}
-
 function checkSurface({ times, levels, vols }: VolSurface): void {
   requireRising('times', times);
   requireRising('levels', levels);
   requireAllPositive('levels', levels);
-  requireOneEach('vols', vols.length, 'times', times.length);
-  vols.forEach((row, i) => {
-    requireOneEach('a row of vols', row.length, 'levels', levels.length);
-    row.forEach((vol, j) => {
-      if (!(vol > 0)) throw new Error(`vols[${i}][${j}] must be above 0, not ${vol}`);
-    });
-  });
-}
-
-/** The nodes on either side of `x`, and the share of the way from one to the other. */
-function bracket(nodes: readonly number[], x: number): { low: Int; high: Int; share: number } {
-  let low = 0;
-  let high = nodes.length - 1;
-  if (high === 0) return { low, high, share: 0 };
-  const inside = Math.min(Math.max(x, nodes[low]), nodes[high]);
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (inside < nodes[middle]) high = middle;
-    else low = middle;
-  }
-  return { low, high, share: (inside - nodes[low]) / (nodes[high] - nodes[low]) };
+  requireGrid(vols, 'times', times.length, 'levels', levels.length);
 }
 
 /** Bilinear between the nodes, and flat beyond them. */

@@ -17,6 +17,8 @@ from scipy.linalg import solve_banded
 from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
+import market_references as quoted
+
 TODAY = ql.Date(1, 1, 2020)
 ql.Settings.instance().evaluationDate = TODAY
 DAYS = ql.Actual360()
@@ -371,6 +373,26 @@ def cases():
     for k in ("payer", "receiver"):
         yield case(k, ["lmmBermudan"], "a tree of 601 by 601 nodes, then Black's formula", bermudan,
                    dict(short, kind=k, expiry=1, periods=3, strike=0.05, notional=100.0), 5e-3)
+
+    rates = dict(quoted.RATES, holidays=[], depositMonths=[6], depositRates=[0.0285], swapYears=[1, 2, 4, 6],
+                 swapRates=[0.028, 0.0275, 0.029, 0.031], reversion=0.04, swaptionYears=[1, 2, 4, 5],
+                 swaptionVols=[0.0078, 0.008, 0.0079, 0.0077], notional=100.0, maturity=6, exerciseYears=[1, 2, 3, 4, 5])
+    for k, strike in (("payer", 0.033), ("receiver", 0.03)):
+        yield case(k, ["hullWhiteBermudan"], f"{QL} Gaussian1dSwaptionEngine, bootstrapped and calibrated again for each bump",
+                   quoted.hull_white_bermudan, dict(rates, kind=k, strike=strike), 1e-3)
+
+    asset = dict(spot=100.0, initial=105.0, dividend=0.01, expiryMonths=[6, 12], strikes=[60.0, 90.0, 140.0],
+                 vols=[[0.32, 0.24, 0.19], [0.3, 0.24, 0.2]])
+    note = dict(rate=0.03, notional=100.0, months=9, dates=1, stepsPerDate=60, callBarrier=1.2, couponBarrier=0.9,
+                coupon=0.06, memory=True, protectionBarrier=0.8, strike=1.0)
+    yield case("one asset and date", ["worstOfAutocallable"], f"{QL} blackFormula, on SciPy's spline of the quotes",
+               quoted.worst_of_at_maturity, dict(note, assets=[asset], correlations=[[1]]), 1e-3)
+    # The formula has no Greek for a single quote, or for the terms that are given as whole numbers.
+    pair = [dict(spot=spot, initial=100.0, dividend=0.01, expiryMonths=[12], strikes=[50, 200], vols=[[vol, vol]])
+            for spot, vol in ((100.0, 0.2), (104.0, 0.3))]
+    worst = case("two assets", ["worstOfAutocallable"], f"{QL} StulzEngine", quoted.worst_of_at_maturity,
+                 dict(note, assets=pair, correlations=[[1, 0.5], [0.5, 1]], stepsPerDate=2, coupon=0, protectionBarrier=1, strike=1))
+    yield dict(worst, greeks={name: slope for name, slope in worst["greeks"].items() if "vols" not in name})
 
 
 target = Path(__file__).parent.parent / "test/models/references.json"

@@ -25,6 +25,31 @@ export function requireOneEach(name: string, length: number, others: string, cou
     throw new Error(`${name} has ${length} entries, and needs one for each of the ${count} ${others}`);
 }
 
+export function requireRising(name: string, nodes: readonly number[]): void {
+  if (nodes.length === 0) throw new Error(`${name} is empty`);
+  for (let i = 1; i < nodes.length; i++) {
+    if (!(nodes[i] > nodes[i - 1]))
+      throw new Error(`${name} must rise, but ${name}[${i}] is ${nodes[i]} after ${nodes[i - 1]}`);
+  }
+}
+
+/** A positive volatility for each of the `rows` and `columns`. */
+export function requireGrid(
+  vols: readonly (readonly number[])[],
+  rows: string,
+  height: number,
+  columns: string,
+  width: number,
+): void {
+  requireOneEach('vols', vols.length, rows, height);
+  vols.forEach((row, i) => {
+    requireOneEach('a row of vols', row.length, columns, width);
+    row.forEach((vol, j) => {
+      if (!(vol > 0)) throw new Error(`vols[${i}][${j}] must be above 0, not ${vol}`);
+    });
+  });
+}
+
 /** With nothing random left, the price itself has a corner at the strike. */
 export function requireOffStrike(zeroInput: string, forward: number, strike: number): void {
   if (Math.abs(forward - strike) <= 1e-12 * Math.abs(strike)) {

@@ -1,5 +1,6 @@
 // Random params for each model.
 import fc from 'fast-check';
+import { hullWhiteBermudanParams } from 'pathwise/models';
 
 /** Spread evenly, where `fc.double` would crowd at the ends and at tiny values. */
 const real = (low, high) => fc.noBias(fc.integer({ min: 0, max: 1e6 })).map((k) => low + ((high - low) * k) / 1e6);
@@ -67,6 +68,22 @@ const caplets = fc.record({
   caplets: list(fc.record({ kind, period: count(0, FORWARDS - 1), strike: forward, notional }), 3),
 });
 
+const SHORT_RATE_TERMS = {
+  depositMonths: [6],
+  swapYears: [1, 2, 4],
+  swaptionYears: [1, 3],
+  maturity: 4,
+  exerciseYears: [1, 2, 3],
+};
+const quotedAsset = fc.record({
+  spot: real(95, 110),
+  initial: real(95, 105),
+  dividend: real(0, 0.03),
+  expiryMonths: fc.constant([6, 12]),
+  strikes: fc.tuple(real(55, 65), real(85, 94), real(130, 150)),
+  vols: list(fc.tuple(real(0.3, 0.32), real(0.24, 0.25), real(0.2, 0.22)), 2),
+});
+
 const byName = {
   european,
   blackScholes: european,
@@ -116,6 +133,36 @@ const byName = {
     times: fc.tuple(real(0, 0.5), real(0.8, 2)),
     levels: fc.tuple(real(60, 80), real(85, 98), real(102, 115), real(120, 150)),
     vols: list(list(real(0.15, 0.35), 4), 2),
+  }),
+  hullWhiteBermudan: fc
+    .record({
+      today: count(45000, 46000),
+      depositRates: list(real(0.02, 0.03), 1),
+      swapRates: list(real(0.025, 0.035), 3),
+      reversion: real(-0.02, 0.1),
+      swaptionVols: list(real(0.008, 0.01), 2),
+      kind: oneOf('payer', 'receiver'),
+      notional,
+      strike: real(0.025, 0.035),
+    })
+    .map((p) => ({ ...hullWhiteBermudanParams, ...SHORT_RATE_TERMS, ...p })),
+  worstOfAutocallable: fc.record({
+    assets: list(quotedAsset, 2),
+    correlations: real(-0.5, 0.9).map((rho) => [
+      [1, rho],
+      [rho, 1],
+    ]),
+    rate: real(0, 0.04),
+    notional,
+    months: count(6, 15),
+    dates: count(1, 2),
+    stepsPerDate: count(1, 3),
+    callBarrier: real(1, 1.2),
+    couponBarrier: real(0.8, 1),
+    coupon: real(0.01, 0.08),
+    memory: fc.boolean(),
+    protectionBarrier: real(0.7, 0.85),
+    strike: real(0.9, 1.1),
   }),
 };
 

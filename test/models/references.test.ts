@@ -17,12 +17,17 @@ const BIAS = {
   lmmBermudan: EXERCISE,
   heston: TIME_STEPS,
   localVol: TIME_STEPS,
+  hullWhiteBermudan: EXERCISE,
+  worstOfAutocallable: TIME_STEPS,
 };
 
 describe.each([...new Set(references.flatMap(({ models }) => models))])('%s', (name) => {
   it.each(references.filter(({ models }) => models.includes(name)))('$name: $source', async (truth) => {
     const { params } = truth;
-    const result = await greeks(library[name], params, { paths: params.steps > 50 ? 2 ** 16 : 2 ** 18, seed: 1 });
+    const result = await greeks(library[name], params, {
+      paths: (params.steps ?? params.stepsPerDate) > 50 ? 2 ** 16 : 2 ** 18,
+      seed: 1,
+    });
     expect(result.warnings).toEqual([]);
     const [priceBias, greekBias] = BIAS[name] ?? (params.monitoring === 'discrete' ? JUMP : [0, 0]);
     // The references keep 12 digits of a price, and their central differences are good to about 6.
