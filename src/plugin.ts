@@ -50,12 +50,14 @@ function createPlugin({ include, exclude }: PluginOptions = {}): UnpluginOptions
       configResolved(config) {
         root = config.root;
       },
-      configureServer({ watcher, environments }) {
+      configureServer(server) {
+        // Vite 5 has no environments, but one graph on the server itself.
+        const graphHolders = server.environments ? Object.values(server.environments) : [server];
         // Vite keeps an importer's code when what it imports changes, but a model holds its helpers inlined.
-        watcher.on('all', (_event, changed) => {
+        server.watcher.on('all', (_event, changed) => {
           for (const [file, helpers] of compiledFrom) {
             if (!helpers.some((helper) => resolve(helper) === resolve(changed))) continue;
-            for (const { moduleGraph } of Object.values(environments)) moduleGraph.onFileChange(file);
+            for (const { moduleGraph } of graphHolders) moduleGraph.onFileChange(file);
           }
         });
       },

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
 import { join } from 'node:path';
@@ -115,6 +116,16 @@ describe('bundlers', () => {
     await eventually(() => expect(slope()).rejects.toThrow(/helper\.ts:1: .*random/));
     write('helper.ts', helperWith(4));
     await eventually(async () => expect(await slope()).toBe(32));
+  });
+
+  it("Vite 5's server, which has no environments, follows a helper", async () => {
+    const { at } = project();
+    const plugin = pathwise.vite();
+    const [watcher, changed] = [new EventEmitter(), []];
+    plugin.configureServer({ watcher, moduleGraph: { onFileChange: (file) => changed.push(file) } });
+    await plugin.transform.handler.call({ addWatchFile() {} }, readFileSync(at('model.ts'), 'utf8'), at('model.ts'));
+    watcher.emit('all', 'change', at('helper.ts'));
+    expect(changed).toEqual([at('model.ts')]);
   });
 
   it('workers start in a bundle that is minified and keeps names', async () => {

@@ -36,14 +36,15 @@ export const WORKGROUP = 64;
 /**
  * The uniform `launch`, in 32-bit words. A dispatch runs `lanes` paths, from `start` in its first chunk. They are summed
  * in `groups` runs of `members` paths. Neighbouring lanes belong to neighbouring groups, so the sums read side by side.
+ * The last three are constants, which the driver's compiler must not know.
  */
-export const LAUNCH = ['lanes', 'groups', 'members', 'start', 'sizeBits', 'columns', 'infinity', 'nan'] as const;
+export const LAUNCH = ['lanes', 'groups', 'members', 'start', 'sizeBits', 'columns', 'infinity', 'nan', 'two'] as const;
 
 /**
  * The storage `report`, in words that only ever grow. A path is noted as the complement of its position, so the first
  * wins whatever the order. After these come the room that each local and the tape asked for, and a flag bit per path.
  */
-export const REPORT = { failed: 0, coarse: 1, undecided: 2, needs: 18 };
+export const REPORT = { failed: 0, coarse: 1, cutShort: 2, undecided: 3, needs: 19 };
 
 /**
  * Where things are in the storage `inputs`. It starts with the first word of each output, and the first word and the

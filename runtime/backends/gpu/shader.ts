@@ -15,6 +15,7 @@ const FIRST_GUESS = 64;
 const [USUAL_BYTES, MOST_BYTES, ENOUGH_LANES] = [2 ** 27, 2 ** 29, 2 ** 15];
 /** Drivers reset a GPU after about two seconds. The first dispatch is sized by operations, and later ones by time. */
 const [TARGET_MS, FIRST_OPERATIONS] = [100, 2 ** 26];
+const CONSTANTS = { infinity: 0x7f800000, nan: 0x7fc00000, two: 2 };
 
 /** The paths `from` up to `to`, counted through a list of chunks. They are summed in groups of `members`. */
 export interface Span {
@@ -155,7 +156,7 @@ export class Shader {
       chunks.slice(Math.floor(from / chunkPaths), Math.ceil(to / chunkPaths)),
     );
     const [start, sizeBits] = [from % chunkPaths, Math.log2(work.size)];
-    const fields = { lanes, groups, members, start, sizeBits, columns, infinity: 0x7f800000, nan: 0x7fc00000 };
+    const fields = { lanes, groups, members, start, sizeBits, columns, ...CONSTANTS };
     const reportBytes = 4 * (directory.flagsAt + (flags ? Math.ceil(lanes / 32) : 0));
     const sumsBytes = 4 * groups * columns;
     const [paths, adder] = await Promise.all([gpu.pipeline(this.code, 2), gpu.pipeline(sumsShader(members), 1)]);
@@ -179,6 +180,10 @@ export class Shader {
     };
     const bytes = await gpu.submit(reportBytes + sumsBytes, encode, signal);
     const report = new Uint32Array(bytes, 0, reportBytes / 4);
+    if (report[REPORT.cutShort])
+      throw new RunError(
+        `the adapter '${gpu.name}' cut a path's loops short, as Mesa's llvmpipe does after 65,535 passes in all; use fewer steps, another driver, or backend 'wasm'`,
+      );
     // Paths that ran out of room stopped early.
     if (!report.subarray(REPORT.needs, directory.flagsAt).some(Boolean)) this.adjustPace(lanes, submitted);
     return { report, sums: new Float32Array(bytes, reportBytes) };

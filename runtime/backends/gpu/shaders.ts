@@ -40,6 +40,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if (batches % ${BATCHES} < inputInt(row + 1)) {
     path(row, inputInt(row), batches % ${BATCHES}, i32(place & ((1u << launch.sizeBits) - 1u)));
   }
+  // Mesa's llvmpipe allows all loops 65,535 passes in total, and then leaves each one early. This one would show it.
+  var passes = 0u;
+  for (var left = launch.two; left != 0u; left--) { passes++; }
+  if (passes != 2u) { atomicMax(&report[${REPORT.cutShort}], 1u); }
 }`;
 
 /** The most paths in a group. Their sum is rounded to single precision; all beyond that is added up in double. */

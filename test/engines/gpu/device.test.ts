@@ -61,6 +61,20 @@ describeGpu('a run on the GPU', () => {
     expect(onProgress.mock.calls[0][0].price.value).toBeCloseTo(10.45, 0);
   });
 
+  it('fails on a driver that gives all loops one budget of passes, once that is spent', async () => {
+    const gpu = await requestGpu();
+    const create = gpu.device.createShaderModule.bind(gpu.device);
+    const budget = 'var<private> budget = 100; fn spend() -> bool { budget--; return budget > 0; }';
+    gpu.device.createShaderModule = ({ code }) =>
+      create({ code: budget + code.replace(/for \((var [^;]*);([^;]*);/g, 'for ($1; ($2) && spend();') });
+    const walk = await modelWith(
+      'let x = 0; for (let i = 0; i < p.n; i++) x += rng.uniform(); return x;',
+      '{ n: Int }',
+    );
+    expect((await price(walk, { n: 40 }, { paths: 1000, ...on(gpu) })).price.value).toBeCloseTo(20, 0);
+    await expect(price(walk, { n: 400 }, { paths: 1000, ...on(gpu) })).rejects.toThrow(/cut a path's loops short/);
+  });
+
   it('fails when the device is lost, and the next run gets another', async () => {
     const { device } = await sharedGpu();
     const run = price(model, params, { paths: 1e11, backend: 'gpu', onProgress: () => device.destroy() });
