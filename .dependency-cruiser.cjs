@@ -9,6 +9,7 @@ const LAYERS = {
     ...[
       'analysis/',
       'core/',
+      'calls/',
       'autodiff/',
       'solvers/',
       'frontend/',

@@ -5,6 +5,7 @@ const ALL = [
   'speed',
   'peers',
   'scaling',
+  'compiling',
   'jumps',
   'tape',
   'sampling',

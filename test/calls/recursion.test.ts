@@ -1,6 +1,6 @@
 import { greeks, normCdf, normPdf, price } from 'pathwise';
 import { describe, expect, it } from 'vitest';
-import { DEEPEST_CALL } from '../../transform/calls/dispatch.js';
+import { DEEPEST_CALL } from '../../transform/calls/linkage.js';
 import { IMPORTS, itCompiles, modelOf } from '../frontend/table.js';
 import { onEachBackend } from '../support/backends.js';
 import { expectNear } from '../support/expect.js';
@@ -56,6 +56,7 @@ describe('recursion', () =>
       'with breaks and early returns around the call': `function f(x: number, n: number): number { let v = x; while (n > 0) { if (v > 1) break; v += f(v * p.a, --n) / 2; if (v < -1) return v * p.b; if (v < 0) continue; v *= 1.1; } return v; } return f(z, p.n);`,
       'of a named function expression': `return (function f(x: number, n: number): number { return n ? Math.sin(f(x, n - 1) + p.a) : x; })(z, p.n);`,
       'inside another, which it calls back': `function outer(x: number, n: number): number { let total = x; function inner(k: number): number { total += p.a * k; return k > 0 ? inner(k - 1) * 0.5 + (n > 0 ? outer(x * k * p.b, n - 1) : k) : total; } return Math.sin(inner(p.n - 1)) + total; } return outer(z, p.n - 1);`,
+      'inside another that is recursive by itself, and called back': `function outer(x: number, n: number): number { if (n <= 0) return x; let total = outer(x / 2, n - 1); const inner = (k: number): number => { total += p.a * k; return k > 0 ? inner(k - 1) * 0.5 + outer(x * k * p.b, n - 1) : total; }; return Math.sin(inner(p.n - 1)) + total; } return outer(z, p.n - 1);`,
       'inside another, as an arrow': `function outer(x: number, n: number): number { const inner = (k: number): number => (k > 0 ? inner(k - 1) * x : p.a); return n > 0 ? inner(n) + outer(x * p.b, n - 1) * inner(p.n) : x; } return outer(z, p.n);`,
       'of closures that a loop has kept': `const fs = p.xs.map((x) => { function f(n: number): number { return n ? x * Math.sin(f(n - 1)) : z; } return f; }); return fs[0](p.n) + fs[z > 0 ? 1 : 2](p.n) * p.a;`,
       'that returns a record': `const pair = (n: number): { u: number; big?: boolean } => { if (!n) return { u: z }; const { u, big } = pair(n - 1); return { u: big ? u * p.a : u - p.b, big: u > 1 }; }; return pair(p.n).u;`,

@@ -1,15 +1,12 @@
-// Runs code, and the routines that it calls, as one loop over an explicit stack. Each routine stands in the loop once,
+// Runs code, and the routines that it calls, as one loop over pieces of them. Each routine stands in the loop once,
 // however many calls there are, and so is differentiated once. This is how recursion runs.
 import { isName, OPEN_LOOP_LIMIT, walk, type Atom, type Block, type Name } from '../../runtime/ir/ir.js';
+import { cellLinkage, Stack, type Linkage } from './linkage.js';
 import { Cutter, type Cursor, type Piece } from './pieces.js';
 import { callsIn, namesDefinedBy, resultFor, type Call, type Port, type Routine } from './routines.js';
 import { Spill } from './spill.js';
 import type { Workspace } from './workspace.js';
 
-/** JavaScript's own stack, on which the unchanged function runs, holds not many more. */
-export const DEEPEST_CALL = 5_000;
-
-const TOO_DEEP = `calls are nested ${DEEPEST_CALL} deep here, the limit; check that the recursion ends, or write it as a loop`;
 const TOO_MANY = `this call is still running after ${OPEN_LOOP_LIMIT} steps, the limit; keep the results that it computes again and again`;
 
 /** A row of up to this many pieces is tested one by one, and a longer one by halves. */
@@ -36,28 +33,10 @@ function fixedParameters(bodies: Block[], members: Set<Routine>): Map<Name, Atom
   return new Map([...held].flatMap(([name, atom]) => (isName(name) && atom != null ? [[name, atom]] : [])));
 }
 
-/** For each piece, the names that it or a later one needs from before it. */
-function liveNames(pieces: Piece[], { homes, imports }: Spill): Map<Piece, Set<Name>> {
-  const live = new Map(pieces.map((piece) => [piece, new Set(imports.get(piece.block))]));
-  for (let changed = true; changed;) {
-    changed = false;
-    for (const piece of pieces.toReversed()) {
-      const own = live.get(piece)!;
-      const { size } = own;
-      for (const next of piece.next)
-        for (const name of live.get(next)!) if (homes.get(name) !== piece.block) own.add(name);
-      changed ||= own.size > size;
-    }
-  }
-  return live;
-}
-
 class Dispatcher {
   private readonly counter: Name;
   private readonly running: Name;
-  private readonly depth: Name;
-  /** At each depth, the piece to go back to. */
-  private readonly returns: Name;
+  private readonly linkage: Linkage;
   private readonly cutter: Cutter;
   private readonly fixed: Map<Name, Atom>;
   private readonly parameters = new Map<Name, Name>();
@@ -70,16 +49,14 @@ class Dispatcher {
     private readonly work: Workspace,
     private readonly code: Block,
     private readonly members: Set<Routine>,
-    private readonly isRecursive: boolean,
+    isRecursive: boolean,
   ) {
     const { b } = work;
     const bodies = [code, ...[...members].map(({ body }) => body)];
     const calls = bodies.flatMap(callsIn);
     [this.counter, this.running] = [b.cell(0, 'piece'), b.cell(true, 'calling')];
-    // A call of an enclosing recursion can start this one again, which must leave the stack below it as it is.
     const isReentered = calls.some(({ routine }) => !members.has(routine));
-    this.depth = isReentered ? b.cellAtStart(b.root, 0, 'depth') : b.cell(0, 'depth');
-    this.returns = work.table('returns');
+    this.linkage = isRecursive ? new Stack(work, isReentered) : cellLinkage(work, members);
     this.fixed = fixedParameters(bodies, members);
     for (const routine of members) {
       this.results.set(routine, new Map());
@@ -125,41 +102,8 @@ class Dispatcher {
     );
     b.within(cutter.cut(routine.body, start).block, () => {
       for (const port of this.results.get(routine)!.values()) b.set(port.cell, resultFor(routine, port));
-      b.addTo(this.depth, -1);
-      b.set(this.counter, b.load(this.returns, b.get(this.depth)));
+      b.set(this.counter, this.linkage.leave(routine));
     });
-  }
-
-  /** Ends each call's piece, and gives what each piece after a call must take back from the stack. */
-  private link(spill: Spill, firstCallee: number): Map<Piece, () => void> {
-    const { work } = this;
-    const { b } = work;
-    const live = this.isRecursive ? liveNames(this.cutter.pieces, spill) : undefined;
-    // A buffer for each name keeps apart what has a derivative and what has none.
-    const stacks = new Map<Name, Name>();
-    const restores = new Map<Piece, () => void>();
-    for (const { call, from, resume } of this.sites) {
-      const names = live && resume.number >= firstCallee ? [...live.get(resume)!] : [];
-      const saved = names.map((name) => {
-        if (!stacks.has(name)) stacks.set(name, work.table(`${b.labelOf(name) || 'value'}_saved`));
-        return { ...work.port(name), cell: spill.cells.get(name)!, stack: stacks.get(name)! };
-      });
-      b.at = call.at;
-      b.within(from.block, () => {
-        const depth = b.get(this.depth);
-        const deeper = b.m.add(depth, 1);
-        if (this.isRecursive) b.check(b.m.lt(depth, DEEPEST_CALL), TOO_DEEP);
-        for (const stack of [this.returns, ...saved.map((each) => each.stack)]) b.reserve(stack, deeper);
-        b.store(this.returns, depth, resume.number);
-        for (const each of saved) work.store(each.stack, depth, b.get(each.cell), each);
-        b.set(this.depth, deeper);
-        b.set(this.counter, this.entries.get(call.routine)!);
-      });
-      restores.set(resume, () =>
-        saved.forEach((each) => b.set(each.cell, work.load(each.stack, b.get(this.depth), each))),
-      );
-    }
-    return restores;
   }
 
   /** The pieces stand in order, so a jump forwards is taken within the same pass. */
@@ -177,7 +121,7 @@ class Dispatcher {
   }
 
   write(): void {
-    const { work, cutter, running } = this;
+    const { work, cutter, running, linkage } = this;
     const { b } = work;
     const { at } = b;
     b.within(cutter.cut(this.code, cutter.start()).block, () => b.set(running, false));
@@ -187,9 +131,17 @@ class Dispatcher {
       work,
       cutter.pieces.map(({ block }) => block),
     );
-    const restores = this.link(spill, firstCallee);
+    if (linkage instanceof Stack) linkage.findSaved(cutter.pieces.slice(firstCallee), spill);
+    for (const { call, from, resume } of this.sites) {
+      b.at = call.at;
+      b.within(from.block, () => {
+        linkage.enter(call.routine, resume);
+        b.set(this.counter, this.entries.get(call.routine)!);
+      });
+    }
+    const resumed = new Set(this.sites.map(({ resume }) => resume));
     const run = (piece: Piece): void => {
-      restores.get(piece)?.();
+      if (resumed.has(piece)) linkage.resume(piece);
       spill.write(piece.block);
     };
     b.at = at;

@@ -47,7 +47,7 @@ export function lowerCalls<Section extends Marked>(
   }
   const found: Section[] = [];
   const visit = (block: Block): void => {
-    for (const s of block) blocksOf(s).forEach(visit);
+    for (const s of block) for (const inner of blocksOf(s)) visit(inner);
     if (work.marked.has(block)) found.push(work.marked.get(block) as Section);
   };
   visit(b.root);

@@ -1,6 +1,6 @@
 // Keeps branches shallow. A run of early returns, a long `else if` or a large `switch` nests a level for each case;
 // passes then take quadratic time, and WGSL refuses the depth. Such a nest becomes a row of branches on flags.
-import { blocksOf, isName, type Block, type Name, type Statement } from '../../runtime/ir/ir.js';
+import { blocksOf, isName, mapBlocks, type Block, type Name, type Statement } from '../../runtime/ir/ir.js';
 import { Kinds } from '../../runtime/ir/kinds.js';
 import type { Builder } from '../core/builder.js';
 import { Spill } from './spill.js';
@@ -34,27 +34,25 @@ function flatten(work: Workspace, block: Block, tall: Set<Statement>): void {
 function open(work: Workspace, nest: Statement, tall: Set<Statement>): void {
   const { b } = work;
   const pieces: { flag?: Name; block: Block }[] = [];
-  const cut = (block: Block, flag?: Name): void => {
-    let piece: Block = [];
+  // The nest may be thousands deep, so what is still to cut waits in a list and not on JavaScript's stack.
+  const waiting: { flag?: Name; block: Block }[] = [{ block: [nest] }];
+  while (waiting.length > 0) {
+    const { flag, block } = waiting.pop()!;
+    const end = block.findIndex((s) => s.kind === 'if' && tall.has(s));
+    const piece = end < 0 ? block : block.slice(0, end);
+    for (const s of piece) if (s.kind === 'loop' && tall.has(s)) flatten(work, s.body, tall);
     pieces.push({ flag, block: piece });
-    for (const s of block) {
-      if (s.kind === 'loop' && tall.has(s)) flatten(work, s.body, tall);
-      if (s.kind !== 'if' || !tall.has(s)) {
-        piece.push(s);
-        continue;
-      }
-      // A side that is not tall stays where it is, and a tall one only raises its flag there.
-      const sides = blocksOf(s).map((side) => (side.some((t) => tall.has(t)) ? b.cell(false, 'reached') : undefined));
-      const [then, otherwise] = blocksOf(s).map((side, i): Block => {
-        const cell = sides[i];
-        return cell ? [{ kind: 'set', cell, args: [true], at: s.at }] : side;
-      });
-      piece.push({ ...s, then, else: otherwise });
-      blocksOf(s).forEach((side, i) => sides[i] && cut(side, sides[i]));
-      pieces.push({ flag, block: (piece = []) });
-    }
-  };
-  cut([nest]);
+    if (end < 0) continue;
+    waiting.push({ flag, block: block.slice(end + 1) });
+    // A side that is not tall stays where it is, and a tall one only raises its flag there.
+    const shorten = (side: Block): Block => {
+      if (!side.some((s) => tall.has(s))) return side;
+      const reached = b.cell(false, 'reached');
+      waiting.push({ flag: reached, block: side });
+      return [{ kind: 'set', cell: reached, args: [true], at: block[end].at }];
+    };
+    piece.push(mapBlocks(block[end], shorten));
+  }
   const filled = pieces.filter(({ block }) => block.length > 0);
   const spill = new Spill(
     work,
@@ -67,13 +65,16 @@ function open(work: Workspace, nest: Statement, tall: Set<Statement>): void {
 }
 
 /** Code after a branch that is always taken may use its values, so such a branch must not be opened. */
-function dissolveLiteralBranches(block: Block): void {
-  const add = (s: Statement): void => {
-    if (s.kind === 'if' && !isName(s.args[0])) return (s.args[0] ? s.then : s.else).forEach(add);
-    blocksOf(s).forEach(dissolveLiteralBranches);
-    block.push(s);
-  };
-  block.splice(0).forEach(add);
+function dissolveLiteralBranches(root: Block): void {
+  const blocks = [root];
+  for (const block of blocks) {
+    const add = (s: Statement): void => {
+      if (s.kind === 'if' && !isName(s.args[0])) return (s.args[0] ? s.then : s.else).forEach(add);
+      blocks.push(...blocksOf(s));
+      block.push(s);
+    };
+    block.splice(0).forEach(add);
+  }
 }
 
 /** Rewrites the builder's root, which must have no calls. */

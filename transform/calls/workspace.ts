@@ -28,7 +28,9 @@ export class Workspace {
 
   /** A cell that can hold the port's values. */
   cellFor(port: Pick<Port, 'name' | 'isBoolean'>): Name {
-    return this.b.cell(blank(port), this.b.labelOf(port.name));
+    const cell = this.b.cell(blank(port), this.b.labelOf(port.name));
+    if (port.isBoolean) this.kinds.set(cell, 'bool');
+    return cell;
   }
 
   /** Defines a name that is already in use further on, as what a cell holds. */
