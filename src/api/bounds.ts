@@ -6,7 +6,7 @@ import { cached } from '../../runtime/support/cache.js';
 import type { Prepared } from '../../transform/staging/prepare.js';
 import { gapOf } from '../../transform/exercise/duality-gap.js';
 import { checkOptions, wholeNumber } from '../core/checks.js';
-import { meanSummand } from '../jumps/gradient.js';
+import { meanSummand } from '../estimators/summands.js';
 import { price } from './compiled.js';
 import { OPTION_CHECKS, type PriceOptions } from '../core/options.js';
 import type { Estimate, PriceResult, Warning } from '../core/result.js';

@@ -10,7 +10,6 @@ import { Estimator, Simulator } from '../run/simulate.js';
 import { Controls } from '../estimators/controls.js';
 import { reviewSets, samplingFor } from '../sampling/techniques.js';
 import { reaches, reviewTolerance } from '../sampling/tolerance.js';
-import { withEffectivePaths } from '../jumps/effective-paths.js';
 
 /** `pick` reads the estimates that the caller wants, by name. */
 async function estimate<P, Picked>(
@@ -23,8 +22,7 @@ async function estimate<P, Picked>(
   const { tolerance } = options;
   const controls = new Controls(options, params);
   const { integrand, extras } = await withExerciseRule(session);
-  const { sampling: chosen, warnings } = await samplingFor(integrand, options, session.seed);
-  const sampling = withEffectivePaths(chosen, tolerance !== undefined);
+  const { sampling, warnings } = await samplingFor(integrand, options, session.seed);
   await rehearseIfOpenEnded(integrand, sampling, options);
   const estimator = new Estimator();
   const quantities = await addQuantities(estimator, integrand, sampling, options, wanted);
@@ -34,7 +32,7 @@ async function estimate<P, Picked>(
   const { accumulator, about, paths } = await run.run(options);
   const review = quantities.review<P>(accumulator, paths);
   return {
-    ...pick((name) => quantities.read(accumulator, name), review.jumps),
+    ...pick((name) => quantities.read(accumulator, name, paths), review.jumps),
     warnings: [
       ...session.review(quantities.read(accumulator, nameOf()), paths),
       ...review.warnings,

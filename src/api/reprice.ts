@@ -4,7 +4,7 @@ import type { PriceOptions } from '../core/options.js';
 import type { Estimate, Warning } from '../core/result.js';
 import { withExerciseRule } from '../exercise/rule.js';
 import type { Integrand } from '../job/integrand.js';
-import { meanSummand } from '../jumps/gradient.js';
+import { meanSummand } from '../estimators/summands.js';
 import { Session } from '../run/session.js';
 import { Estimator, simulate } from '../run/simulate.js';
 import { drawsOf } from '../sampling/pilot.js';

@@ -9,7 +9,6 @@ import { Builder } from '../../transform/core/builder.js';
 import { standardDraws } from '../../transform/core/draws.js';
 import { callsOf } from '../../transform/exercise/calls.js';
 import { decide } from '../../transform/exercise/decide.js';
-import { jumpSites } from '../../transform/jumps/sites.js';
 import { prepare, type Prepared } from '../../transform/staging/prepare.js';
 import { bulkKernel } from '../../transform/lower/gpu/kernels.js';
 import { forDevice } from '../../transform/lower/gpu/single-precision.js';
@@ -18,8 +17,9 @@ import { termsFor } from '../exercise/basis.js';
 import { Integrand } from '../job/integrand.js';
 
 function adjointProgram(prepared: Prepared, inputs: Name[]): DeviceProgram {
-  const jumps = jumpSites(prepared, inputs).length > 0;
-  return forDevice(bulkKernel(prepared, { recipe: { kind: 'random' }, inputs, pathwise: true, jumps, guarded: false }));
+  return forDevice(
+    bulkKernel(prepared, { recipe: { kind: 'random' }, inputs, pathwise: true, jumps: false, guarded: false }),
+  );
 }
 
 /** The program for these params, and upper bounds on what one path of it takes. */

@@ -66,7 +66,7 @@ export interface GreeksOptions extends PriceOptions {
   wrt?: readonly string[];
   /** Whether to add the boundary term of each jump in the payoff. Default `'correct'`. */
   jumps?: (typeof JUMPS)[number];
-  /** The half-width of the window around each jump, in standard deviations. Default: chosen from a pilot run. */
+  /** The effort on jumps: as many are measured as paths lie within this many standard deviations of one. Default: from a pilot run. */
   jumpWindow?: number;
   /** Names of inputs; each gives a row of the Hessian. */
   second?: readonly string[];

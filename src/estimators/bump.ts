@@ -1,8 +1,9 @@
 // `method: 'bump'`: differences of prices on common draws.
 import { cached } from '../../runtime/support/cache.js';
-import { jumpSites, withoutStops } from '../../transform/jumps/sites.js';
+import { withoutStops } from '../../transform/jumps/decisions.js';
+import { jumpSites } from '../../transform/jumps/sites.js';
 import type { Integrand } from '../job/integrand.js';
-import { meanSummand } from '../jumps/gradient.js';
+import { meanSummand } from './summands.js';
 import { bumpMoves, probeOf } from './bump-size.js';
 import type { Task } from './task.js';
 

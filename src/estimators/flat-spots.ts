@@ -6,8 +6,13 @@ import { cached } from '../../runtime/support/cache.js';
 import { formatPath } from '../../runtime/support/names.js';
 import type { Input } from '../../runtime/model/params.js';
 import { derivativeFlow } from '../../transform/analysis/activity.js';
-import { fingerprintProgram, isKink, type DecisionSite } from '../../transform/jumps/decisions.js';
-import { allDecisions, withoutStops } from '../../transform/jumps/sites.js';
+import {
+  decisionsOf as allDecisions,
+  isKink,
+  withoutStops,
+  type Operation as DecisionSite,
+} from '../../transform/jumps/decisions.js';
+import { fingerprintProgram } from '../../transform/jumps/fingerprint.js';
 import { formatNumber } from '../core/digits.js';
 import type { Warning } from '../core/result.js';
 import { columnsOf, type Integrand } from '../job/integrand.js';
@@ -47,10 +52,10 @@ function decisionsOf(whole: Program, columns: Name[]): Decisions {
   ];
   const reads = ({ args }: StatementOf<'op'>, names: Set<Name>): boolean =>
     args.some((arg) => isName(arg) && names.has(arg));
-  const all = allDecisions(whole, (s) => !isKink(s.op) && reads(s, moving));
-  const fixed = all.filter(({ statement }) => reads(statement, active) && !reads(statement, random));
-  const deciding = flow.upstream(all.flatMap(({ statement }) => statement.args));
-  return { fixed, deciding, drawn: all.filter(({ statement }) => reads(statement, random)) };
+  const all = allDecisions(whole).filter((s) => !isKink(s.op) && reads(s, moving));
+  const fixed = all.filter((statement) => reads(statement, active) && !reads(statement, random));
+  const deciding = flow.upstream(all.flatMap((statement) => statement.args));
+  return { fixed, deciding, drawn: all.filter((statement) => reads(statement, random)) };
 }
 
 /** One path of an integrand. */
@@ -92,7 +97,7 @@ class Search {
     const allowed = CLEARLY * spread + STEP * Math.abs(slope) + (NOISE * Math.abs(payoff)) / step;
     const lost = Math.abs(slope - derivative);
     if (!(lost > allowed)) return undefined;
-    if (isDrawn && drawn.some((site) => this.hasTerm(integrand.placeOf(site.statement)) && changes([site]) === 2)) {
+    if (isDrawn && drawn.some((site) => this.hasTerm(integrand.placeOf(site)) && changes([site]) === 2)) {
       const fine = (FINE * Math.abs(payoff)) / lost;
       const fineSlope = (probe(path, fine) - probe(path, -fine)) / (2 * fine);
       if (!(CLEARLY * Math.abs(fineSlope - slope) < lost)) return undefined;
@@ -102,7 +107,7 @@ class Search {
       `Greeks that pass through this decision cannot be trusted: a path's derivative by '${formatPath(input.path)}' is ` +
       `${formatNumber(derivative, 4)}, but its slope is ${formatNumber(slope, 4)}; give a solver its derivative ` +
       'with withDerivative, or a special case the next term of its series';
-    return warningAt('derivative-lost', message, integrand.placeOf(culprit.statement));
+    return warningAt('derivative-lost', message, integrand.placeOf(culprit));
   }
 }
 

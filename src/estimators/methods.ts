@@ -13,16 +13,10 @@ import type { Task } from './task.js';
 import { bump } from './bump.js';
 import { Jumps, warningAt } from '../jumps/jumps.js';
 import { likelihoodRatioIntegrand, vibratoIntegrand } from './scored.js';
-import { gradientSummand, meanSummand } from '../jumps/gradient.js';
+import { gradientSummand, meanSummand } from './summands.js';
 
 /** Gives the jumps that it has corrected for, or was told to ignore. */
 type Method = (task: Task) => Promise<Jumps | undefined>;
-
-export async function plannedJumps({ integrand, inputs, sampling, options }: Task, trustPilot = true): Promise<Jumps> {
-  const jumps = new Jumps(integrand, inputs, sampling, options);
-  await jumps.choosePlan(trustPilot);
-  return jumps;
-}
 
 function derivativeBy(program: Program, column: Name): Program {
   const { builder, derivative } = tangentOf(program, [column]);
@@ -35,13 +29,13 @@ export function tangentIntegrand(integrand: Integrand, { column, index }: Input)
   return integrand.derived(cached(derivativeBy, integrand.program, column), { [tangentBuffer(column)]: direction });
 }
 
+const addBoundaryTerms = async (task: Task): Promise<Jumps> =>
+  (await Jumps.planned(task)).addTo(task.estimator, task.at);
+
 const adjoint: Method = async (task) => {
   const { integrand, sampling, inputs, estimator, at } = task;
-  const jumps = await plannedJumps(task);
-  estimator.summands.push(
-    gradientSummand(integrand, sampling, { inputs, at, price: true, ...jumps.accounted(estimator) }),
-  );
-  return jumps;
+  estimator.summands.push(gradientSummand(integrand, sampling, { inputs, at, price: true }));
+  return addBoundaryTerms(task);
 };
 
 const NO_SCORES =
@@ -57,17 +51,6 @@ const scored =
     if (!any) jumps?.notes.push(warningAt('no-scores', NO_SCORES, integrand.site));
     return jumps;
   };
-
-/** For a method that gives the pathwise derivative alone. */
-export async function addBoundaryTerms(task: Task): Promise<Jumps> {
-  const { integrand, sampling, inputs, estimator, at } = task;
-  const jumps = await plannedJumps(task);
-  if (jumps.plan)
-    estimator.summands.push(
-      gradientSummand(integrand, sampling, { inputs, at, pathwise: false, ...jumps.accounted(estimator) }),
-    );
-  return jumps;
-}
 
 const tangent: Method = (task) => {
   const { integrand, sampling, inputs, estimator, at } = task;

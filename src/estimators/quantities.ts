@@ -5,7 +5,7 @@ import { explainNonFinite } from '../../runtime/backends/js/non-finite.js';
 import { selectInputs, shapeLike, type Input } from '../../runtime/model/params.js';
 import { flatSpots } from './flat-spots.js';
 import { methods } from './methods.js';
-import { meanSummand } from '../jumps/gradient.js';
+import { meanSummand } from './summands.js';
 import { addRows } from './second.js';
 import type { GreeksOptions } from '../core/options.js';
 import type { Estimate, Greeks, GreeksResult } from '../core/result.js';
@@ -34,7 +34,7 @@ export interface Quantities {
   /** Where each is in the sample, by name. */
   positions: Map<string, number>;
   /** Refuses an estimate that is not finite: the setup's own derivative can be. */
-  read(accumulator: Accumulator, name: string): Estimate;
+  read(accumulator: Accumulator, name: string, paths?: number): Estimate;
   /** `paths` is how many the accumulator has seen. */
   review<P>(accumulator: Accumulator, paths: number): Pick<GreeksResult<P>, 'jumps' | 'warnings'>;
 }
@@ -48,8 +48,10 @@ export async function addQuantities(
   wanted?: Wanted,
 ): Promise<Quantities> {
   const positions = new Map([[nameOf(), 0]]);
-  const read: Quantities['read'] = (accumulator, name) => {
-    const { value, stderr } = accumulator.estimate(positions.get(name)!);
+  const unseen = new Map<string, (accumulator: Accumulator, paths: number) => number>();
+  const read: Quantities['read'] = (accumulator, name, paths) => {
+    const { value, stderr: seen } = accumulator.estimate(positions.get(name)!);
+    const stderr = Math.hypot(seen, (paths && unseen.get(name)?.(accumulator, paths)) ?? 0);
     if (!Number.isFinite(value) || Number.isNaN(stderr))
       throw explainNonFinite({ ...integrand, active: columnsOf(wanted?.inputs ?? []) }, sampling.normalsOf(0));
     return { value, stderr: integrand.prepared.mostDraws === 0 ? 0 : stderr };
@@ -62,9 +64,10 @@ export async function addQuantities(
   const { inputs } = wanted;
   const task = { integrand, inputs, sampling, options, estimator, at: estimator.allocate(inputs.length) };
   const corrected = await methods[options.method ?? 'adjoint'](task);
-  const rows = await addRows(task, wanted.rows);
+  const rows = await addRows(task, wanted.rows, corrected);
   inputs.forEach((input, i) => {
     positions.set(nameOf(input), task.at + i);
+    if (corrected) unseen.set(nameOf(input), (accumulator, paths) => corrected.unseenError(accumulator, paths, i));
     rows.forEach(({ at }, row) => positions.set(nameOf(wanted.rows[row], input), at + i));
   });
   const review = <P>(accumulator: Accumulator, paths: number): Pick<GreeksResult<P>, 'jumps' | 'warnings'> => {

@@ -18,11 +18,12 @@ export interface JobSpec extends Partial<Pick<KernelSpec, 'pathwise' | 'jumps'>>
   columns?: Name[];
   /** After the sum of the payoffs, which starts every row. */
   outputs?: Work['outputs'];
+  /** For boundary terms: about how many times the path is run, for each path of the sampling. */
+  runs?: number;
   inputs?: Columns;
   chunkInputs?(chunk: number): Columns;
 }
 
-/** Boundary paths are queued for the length of a call, so lanes are busiest with long ones. */
 const LONGEST_SLICE = 2 ** 10;
 const OPERATIONS_PER_SLICE = 2 ** 24;
 
@@ -78,7 +79,7 @@ export class KernelJob extends Job {
 
   /** A derivative costs a few times the value. */
   override get operations(): number {
-    return super.operations * (this.spec.pathwise ? 3 : 1);
+    return super.operations * (this.spec.runs ?? (this.spec.pathwise ? 3 : 1));
   }
 
   override chunk(chunk: number): Chunk {

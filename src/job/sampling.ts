@@ -34,8 +34,6 @@ export const batchesIn = ({ paths, size }: Layout, chunk: number): number =>
 export interface Sampling {
   layout: Layout;
   recipe: Recipe;
-  /** How many plain paths would have as little noise, if that is more than its own. */
-  effectivePaths?: number;
   /** Where the normals are the user's own, how many each path has. */
   given?: number;
   /** The kernel's inputs for it. */

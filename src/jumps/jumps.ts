@@ -1,28 +1,24 @@
-// Decides which of an integrand's decisions get a boundary term, and says afterwards what was found.
+// Adds the boundary terms to a gradient, and says afterwards what was found. This folder knows how much to search and
+// when a term can be trusted. It does not know how the rest of the gradient is estimated.
 import type { Site } from '../../runtime/ir/ir.js';
 import { shapeLike, type Input } from '../../runtime/model/params.js';
-import { jumpSites, lineCount, type JumpSite } from '../../transform/jumps/sites.js';
+import { ARCS_IN_CIRCLE } from '../../transform/jumps/search.js';
 import type { GreeksOptions } from '../core/options.js';
 import type { Greeks, Jump, Warning } from '../core/result.js';
-import type { Accumulator } from '../run/moments.js';
+import type { Integrand } from '../job/integrand.js';
+import { queuedPullBackOf } from '../job/pull-back.js';
 import type { Sampling } from '../job/sampling.js';
-import type { Estimator } from '../run/simulate.js';
-import { columnsOf, type Integrand } from '../job/integrand.js';
-import { countsOf, isUnresolved, pilot, scout, type Counts } from './pilot.js';
-import { narrowing, nearCounts, planFor, type JumpPlan } from './plan.js';
-import { TALLIES_PER_SITE, type GradientSpec } from './gradient.js';
-import { survey, type Survey } from './survey.js';
+import type { Accumulator } from '../run/moments.js';
+import type { Estimator, Summand } from '../run/simulate.js';
+import { Boundaries, type Effort, type Finding } from './boundary-job.js';
+import { effortFor, hasJumped } from './effort.js';
+import { runPilot, type Pilot } from './pilot.js';
 
-/** At 2^20 paths: the boundary paths per path, over all sites, and the widest window in standard deviations. */
-const BUDGET = 0.06;
-const WIDEST = 0.1;
-/** What a site that looked smooth gets of the budget, beside one that jumps. */
-const [SMOOTH_SHARE, KINK_SHARE] = [1 / 4, 1 / 32];
-const COUNT_SHARE = 4;
-const PILOT_WORTHWHILE_FROM = 2 ** 14;
-/** With fewer paths at a boundary, neither its term nor that term's error can be trusted. */
-const FEWEST_AT_BOUNDARY = 30;
+/** With fewer jumps, the spread of a term does not show its error. */
+const FEWEST_JUMPS = 30;
 const FEWEST_PATHS = 256;
+/** One or two jumps in doubt can be bad luck. */
+const FEWEST_DOUBTS = 3;
 
 export const warningAt = (code: string, message: string, { file, line }: Site): Warning => ({
   code,
@@ -31,140 +27,129 @@ export const warningAt = (code: string, message: string, { file, line }: Site): 
   line,
 });
 
+interface JumpTask {
+  integrand: Integrand;
+  inputs: readonly Input[];
+  sampling: Sampling;
+  options: GreeksOptions;
+}
+
 export class Jumps {
-  readonly sites: JumpSite[];
-  plan?: JumpPlan;
+  readonly boundaries: Boundaries;
   /** Warnings about the method, to go with those about its jumps. */
   readonly notes: Warning[] = [];
-  /** Whether the pilot, if there was one, met anything but a continuous payoff. */
-  mayJump = false;
-  /** Sites whose boundary was found to have no jump, or to be out of reach. */
-  private cleared: JumpSite[] = [];
-  private found?: Survey;
+  private plan?: { pilot: Pilot; effort: Effort };
   private sharesAt = 0;
   private talliesAt = 0;
 
-  constructor(
-    private readonly integrand: Integrand,
+  private constructor(
+    integrand: Integrand,
     private readonly inputs: readonly Input[],
     private readonly sampling: Sampling,
     private readonly options: GreeksOptions,
   ) {
-    this.sites = jumpSites(integrand.prepared, integrand.activeInputs(columnsOf(inputs)));
+    this.boundaries = new Boundaries(integrand, inputs);
   }
 
-  get survey(): Survey {
-    return (this.found ??= survey(this.integrand, this.sites));
+  static async planned({ integrand, inputs, sampling, options }: JumpTask, boost = 1): Promise<Jumps> {
+    const jumps = new Jumps(integrand, inputs, sampling, options);
+    if (jumps.boundaries.lines === 0 || options.jumps === 'ignore' || sampling.layout.paths < FEWEST_PATHS)
+      return jumps;
+    const pilot = await runPilot(jumps.boundaries, sampling, options);
+    jumps.plan = { pilot, effort: effortFor(pilot, sampling, options, boost) };
+    return jumps;
   }
 
-  /** With `trustPilot` false, every site is taken to jump. */
-  async choosePlan(trustPilot = true): Promise<void> {
-    const { sites, options, sampling } = this;
-    const { paths } = sampling.layout;
-    if (sites.length === 0 || options.jumps === 'ignore' || paths < FEWEST_PATHS) return;
-    const task = { integrand: this.integrand, inputs: this.inputs, options, sites, survey: this.survey };
-    const wantsPilot = trustPilot && (options.second?.length || paths >= PILOT_WORTHWHILE_FROM);
-    const piloted = wantsPilot ? await pilot(task, paths) : undefined;
-    const remote = nearCounts(sites, this.survey).map((near) => near < FEWEST_AT_BOUNDARY);
-    const scouted = remote.includes(true) ? await scout(task, remote) : undefined;
-    const isRoughIn = (counts: Counts): boolean => counts.jumps > 0 || isUnresolved(counts);
-    const rough = sites.map(
-      ({ tested }, i) =>
-        !piloted || tested !== undefined || isRoughIn(piloted[i]) || (remote[i] && isRoughIn(scouted![i])),
-    );
-    const examined = (i: number): number => (piloted?.[i].examined ?? 0) + (scouted?.[i].examined ?? 0);
-    const smooth = sites.map((_, i) => !rough[i] && examined(i) >= FEWEST_AT_BOUNDARY);
-    this.cleared = sites.filter((_, i) => smooth[i] || (remote[i] && !isRoughIn(scouted![i])));
-    this.mayJump = rough.includes(true);
-    if (!smooth.includes(false)) return;
-
-    // Beside another jump, a site that looked smooth may jump on the few paths where the other pays.
-    const shares = sites.map(({ kink }, i) => (!smooth[i] ? 1 : !this.mayJump ? 0 : kink ? KINK_SHARE : SMOOTH_SHARE));
-    const total = shares.reduce((sum, share, i) => sum + (rough[i] || smooth[i] ? share : 0), 0);
-    // Only the few crossings that take a count past its limit are jumps, so a count needs more of them.
-    sites.forEach(({ tested }, i) => tested === 'count' && (shares[i] = COUNT_SHARE));
-    const { jumpWindow } = options;
-    const rates = shares.map((share) =>
-      jumpWindow && share >= 1 ? Infinity : (share * BUDGET * narrowing(sampling)) / Math.max(1, total),
-    );
-    // With the user's window the screening is generous, so that the limit in standard deviations is what decides.
-    const [widest, most] = jumpWindow ? [jumpWindow, 2 * jumpWindow] : [WIDEST * narrowing(sampling), undefined];
-    this.plan = planFor(sites, this.survey, rates, widest, most);
+  /** Whether the pilot met anything but a continuous payoff. */
+  get hasJumped(): boolean {
+    return this.plan !== undefined && hasJumped(this.plan.pilot);
   }
 
-  /** The part of a gradient summand that adds the boundary terms, and keeps account of them. */
-  accounted(estimator: Estimator): Pick<GradientSpec, 'jumps' | 'sharesAt' | 'talliesAt'> {
-    if (!this.plan) return {};
-    this.sharesAt = estimator.allocate(lineCount(this.sites) * this.inputs.length);
-    this.talliesAt = estimator.allocate(this.sites.length * TALLIES_PER_SITE);
-    return { jumps: this.plan, sharesAt: this.sharesAt, talliesAt: this.talliesAt };
+  /** The terms of the same model at other inputs, on the same circles, times a weight. */
+  summandsAt(moved: Integrand, at: number, weight: number): Summand[] {
+    return this.plan ? [this.summand(new Boundaries(moved, this.inputs), weight, () => [at])] : [];
+  }
+
+  private summand(boundaries: Boundaries, weight: number, places: (line: number) => number[]): Summand {
+    const { queue, settle } = queuedPullBackOf(boundaries.integrand, this.inputs);
+    const add: Summand['add'] = (row, sample) =>
+      boundaries.eachLine(row, (line, starts) => places(line).forEach((at) => queue(row, starts, sample, at, weight)));
+    return { job: boundaries.job(this.sampling, this.plan!.effort), add, settle };
+  }
+
+  /** Adds the terms to the gradient that starts at `at`, and keeps account of them. */
+  addTo(estimator: Estimator, at: number): this {
+    if (!this.plan) return this;
+    const { boundaries, inputs } = this;
+    this.sharesAt = estimator.allocate(boundaries.lines * inputs.length);
+    this.talliesAt = estimator.allocate(boundaries.tallies);
+    const terms = this.summand(boundaries, 1, (line) => [at, this.sharesAt + line * inputs.length]);
+    estimator.summands.push({
+      ...terms,
+      add: (row, sample) => {
+        terms.add(row, sample);
+        row.subarray(-boundaries.tallies).forEach((tally, i) => (sample[this.talliesAt + i] += tally));
+      },
+    });
+    return this;
+  }
+
+  private findings(accumulator: Accumulator, paths: number): Finding[] {
+    return this.boundaries.findings((i) => (this.plan ? accumulator.estimate(this.talliesAt + i).value * paths : 0));
+  }
+
+  /** What takes the pilot's size of a jump to its weight in the run's mean. */
+  private weightOfOne(paths: number): number {
+    const { circles, arcs, every } = this.plan!.effort;
+    return (every * this.sampling.layout.size * ARCS_IN_CIRCLE) / (circles * arcs * paths);
+  }
+
+  /** To add to a Greek's error: that of two more jumps at each line where the run met few, or none. */
+  unseenError(accumulator: Accumulator, paths: number, input: number): number {
+    const findings = this.findings(accumulator, paths);
+    const unseen = [...(this.plan?.pilot.typical ?? [])].filter(([line]) => findings[line].jumps < FEWEST_JUMPS);
+    return Math.hypot(...unseen.map(([, { terms }]) => Math.SQRT2 * terms[input] * this.weightOfOne(paths)));
+  }
+
+  private problemAt(line: number, finding: Finding, paths: number, priceError: number): [string, string] | undefined {
+    const { jumps, effective, size, doubts } = finding;
+    if (this.options.jumps === 'ignore')
+      return ['jump-ignored', "the payoff may jump here, and with jumps: 'ignore' the Greeks leave that out"];
+    if (!this.plan) {
+      return [
+        'jump-rare',
+        `the payoff may jump here, and a run of under ${FEWEST_PATHS} paths leaves that out of the Greeks; use more paths`,
+      ];
+    }
+    if (doubts >= FEWEST_DOUBTS) {
+      return [
+        'jump-unresolved',
+        `${doubts} jumps at or near this line had no finite size or no clear cause, so the Greeks are unreliable; keep the payoff bounded at its tests, and use solve() in place of a search of your own`,
+      ];
+    }
+    // So few jumps are worth a warning where their noise would be the greater part of the run's.
+    const one = jumps
+      ? size / effective / paths
+      : (this.plan.pilot.typical.get(line)?.size ?? 0) * this.weightOfOne(paths);
+    if (jumps >= FEWEST_JUMPS || !(one * Math.sqrt(FEWEST_JUMPS) > priceError)) return undefined;
+    return [
+      'jump-rare',
+      `the run met this jump ${Math.ceil(jumps)} times, so its share of the Greeks is rough; use more paths, or 'importance'`,
+    ];
   }
 
   /** `paths` is how many paths the accumulator has seen. */
   report<P>(accumulator: Accumulator, paths: number): { jumps: Jump<P>[]; warnings: Warning[] } {
-    const { sites, inputs, integrand } = this;
-    const jumps: Jump<P>[] = [];
-    const warnings = [...this.notes];
-    for (let line = 0; line < lineCount(sites); line++) {
-      const own = sites.filter((site) => site.line === line);
-      const place = integrand.placeOf(own[0].statement);
-      const counts = own.map((site) =>
-        this.plan ? countsOf(accumulator, this.talliesAt, sites.indexOf(site), paths) : NONE,
-      );
-      const total = (name: keyof Counts): number => counts.reduce((sum, each) => sum + each[name], 0);
-      const all = { examined: total('examined'), jumps: total('jumps'), unresolved: total('unresolved') };
-      const problem = this.problemWith(all, own);
+    const { inputs, boundaries } = this;
+    const [jumps, warnings] = [[] as Jump<P>[], [...this.notes]];
+    this.findings(accumulator, paths).forEach((finding, line) => {
+      const place = boundaries.integrand.placeOf(boundaries.sites.find((site) => site.line === line)!.statement);
+      const problem = this.problemAt(line, finding, paths, accumulator.estimate(0).stderr);
       if (problem) warnings.push(warningAt(...problem, place));
-      if (all.jumps === 0) continue;
-      const greeks = shapeLike(inputs, (i) =>
-        accumulator.estimate(this.sharesAt + line * inputs.length + i),
-      ) as Greeks<P>;
-      jumps.push({ ...place, paths: all.jumps, greeks });
-    }
+      if (finding.jumps === 0) return;
+      const greeks = shapeLike(inputs, (i) => accumulator.estimate(this.sharesAt + line * inputs.length + i));
+      jumps.push({ ...place, paths: Math.max(Math.round(finding.jumps), 1), greeks: greeks as Greeks<P> });
+    });
     return { jumps, warnings };
   }
-
-  private problemWith(counts: Counts, sites: JumpSite[]): [code: string, message: string] | undefined {
-    const { examined, jumps, unresolved } = counts;
-    const isKink = sites.every(({ kink }) => kink);
-    if (isUnresolved(counts)) {
-      return [
-        'jump-unresolved',
-        `the payoff has no finite limit at this decision's boundary on ${unresolved} paths, so the Greeks lack its term; keep the payoff bounded there`,
-      ];
-    }
-    if (jumps > 0 && jumps < FEWEST_AT_BOUNDARY) {
-      return [
-        'jump-rare',
-        `only ${jumps} paths came near the jump here, so its share of the Greeks and their errors are unreliable; use more paths`,
-      ];
-    }
-    if (this.options.jumps === 'ignore') {
-      return [
-        'jump-ignored',
-        `the payoff may jump ${isKink ? 'where this value is tested' : 'here'}, and with jumps: 'ignore' the Greeks leave that out`,
-      ];
-    }
-    if (examined > 0 && sites.some(({ tested }) => tested === 'rounding')) {
-      return [
-        'jump-rounded',
-        'this rounded number is tested later, and the Greeks may miss the jump at that test; test the number before it is rounded',
-      ];
-    }
-    if (examined > 0 && jumps === 0 && sites.some(({ tested }) => tested === 'count')) {
-      return [
-        'jump-rare',
-        'this decision is counted and the count is tested, but on no path did that change the payoff, so the Greeks leave any such jump out; use more paths',
-      ];
-    }
-    if (examined === 0 && !sites.every((site) => this.cleared.includes(site))) {
-      return [
-        'jump-rare',
-        'too few paths came near this decision to measure a jump, so the Greeks leave any out; use more paths',
-      ];
-    }
-    return undefined;
-  }
 }
-
-const NONE: Counts = { examined: 0, jumps: 0, unresolved: 0 };

@@ -1,65 +1,99 @@
-// Short runs that find out, for each decision, whether the payoff jumps at its boundary.
-import type { Input } from '../../runtime/model/params.js';
-import { TALLY } from '../../transform/jumps/boundary.js';
-import type { JumpSite } from '../../transform/jumps/sites.js';
+// A short search, on circles of its own, that shows which lines jump and how noisy their terms are.
+import { BATCHES } from '../../runtime/backends/contract/contract.js';
+import { ARCS_IN_CIRCLE } from '../../transform/jumps/search.js';
 import { DEFAULT_SEED, type GreeksOptions } from '../core/options.js';
-import type { Accumulator } from '../run/moments.js';
-import { layoutFor, randomSampling, STREAMS } from '../job/sampling.js';
-import { Estimator, simulate } from '../run/simulate.js';
-import type { Integrand } from '../job/integrand.js';
-import { planFor, type JumpPlan } from './plan.js';
-import { gradientSummand, TALLIES_PER_SITE } from './gradient.js';
-import type { Survey } from './survey.js';
+import { queuedPullBackOf } from '../job/pull-back.js';
+import { layoutFor, runInputs, STREAMS, type Sampling } from '../job/sampling.js';
+import { JobFault, stream } from '../run/stream.js';
+import { runsPerCircle, type Boundaries, type Effort, type Finding } from './boundary-job.js';
 
-export type Counts = Record<keyof typeof TALLY, number>;
+export const PILOT_EFFORT: Effort = { circles: 1, arcs: ARCS_IN_CIRCLE, draws: 3, every: 1, hidden: 0.2 };
+/** The last chunks have wider circles, which reach the boundaries that a run seldom or never does. */
+const WIDER = [2.5, 6];
+/** A pilot has a circle for so many of the run's paths, or more where these operations pay for them. */
+const SIZE = { paths: 1024, operations: 2e7, mostChunks: 8 };
 
-export function countsOf(accumulator: Accumulator, talliesAt: number, site: number, paths: number): Counts {
-  const count = (position: number): number =>
-    Math.round(accumulator.estimate(talliesAt + site * TALLIES_PER_SITE + position).value * paths);
-  return { examined: count(TALLY.examined), jumps: count(TALLY.jumps), unresolved: count(TALLY.unresolved) };
+export interface Pilot {
+  /** For each line that jumps, the size of one jump's term on a circle that stands for one path: in all, and by input. */
+  typical: Map<number, { size: number; terms: Float64Array }>;
+  /** Whether a jump was met that could not be measured, or a path failed. */
+  isTroubled: boolean;
+  jumpsPerCircle: number;
+  /** See `Effort`. */
+  hidden: number;
+  /** For each input that got a term x, E[x²] / E[|x|]²: the circles that make one effective sample. */
+  spreads: number[];
 }
 
-/** A few paths fail to settle at a healthy boundary, as where two boundaries cross. */
-export const isUnresolved = ({ examined, unresolved }: Counts): boolean => unresolved > 0.02 * examined;
+/** The sums over the circles of one radius. */
+class Sums {
+  readonly tallies: Float64Array;
+  readonly byLine: Float64Array[];
+  readonly sizes: Float64Array;
+  readonly squares: Float64Array;
 
-export interface PilotTask {
-  integrand: Integrand;
-  inputs: readonly Input[];
-  options: GreeksOptions;
-  sites: JumpSite[];
-  survey: Survey;
-}
+  constructor(private readonly boundaries: Boundaries) {
+    const zeros = (): Float64Array => new Float64Array(boundaries.inputs.length);
+    this.tallies = new Float64Array(boundaries.tallies);
+    [this.byLine, this.sizes, this.squares] = [Array.from({ length: boundaries.lines }, zeros), zeros(), zeros()];
+  }
 
-const BATCHES = 64;
-
-async function count(
-  { integrand, inputs, options, sites }: PilotTask,
-  plan: JumpPlan,
-  paths: number,
-): Promise<Counts[]> {
-  const sampling = randomSampling(layoutFor(paths, paths / BATCHES), options.seed ?? DEFAULT_SEED, STREAMS.jumpPilot);
-  const estimator = new Estimator();
-  const talliesAt = estimator.allocate(sites.length * TALLIES_PER_SITE);
-  const at = estimator.allocate(inputs.length);
-  estimator.summands.push(gradientSummand(integrand, sampling, { inputs, at, jumps: plan, talliesAt }));
-  try {
-    const { accumulator } = await simulate(estimator, { ...options, onProgress: undefined });
-    return sites.map((_, i) => countsOf(accumulator, talliesAt, i, paths));
-  } catch (error) {
-    // A path that fails here is not one of the run's, and the run will name its own.
-    if ((error as { path?: number } | undefined)?.path === undefined) throw error;
-    return sites.map(() => ({ examined: 0, jumps: 0, unresolved: 1 }));
+  /** Each row is one circle's. */
+  add(rows: Float64Array[]): void {
+    const { tallies, boundaries } = this;
+    const { queue, settle } = queuedPullBackOf(boundaries.integrand, boundaries.inputs);
+    const circles = rows.map((row) => {
+      row.subarray(-tallies.length).forEach((tally, i) => (tallies[i] += tally));
+      const shares = new Map<number, Float64Array>();
+      boundaries.eachLine(row, (line, starts) => {
+        shares.set(line, new Float64Array(this.sizes.length));
+        queue(row, starts, shares.get(line)!, 0, 1);
+      });
+      return shares;
+    });
+    settle();
+    for (const shares of circles.filter(({ size }) => size > 0)) {
+      const total = new Float64Array(this.sizes.length);
+      for (const [line, share] of shares)
+        share.forEach((term, i) => ((this.byLine[line][i] += Math.abs(term)), (total[i] += term)));
+      total.forEach((term, i) => ((this.sizes[i] += Math.abs(term)), (this.squares[i] += term * term)));
+    }
   }
 }
 
-/** Looks at the paths that come near each boundary. A longer run has a longer pilot, to find rarer jumps. */
-export function pilot(task: PilotTask, runPaths: number): Promise<Counts[]> {
-  const paths = 2 ** Math.min(Math.max(Math.floor(Math.log2(runPaths / 64)), 11), 15);
-  const rates = task.sites.map(() => Math.min(0.1, 1 / task.sites.length));
-  return count(task, planFor(task.sites, task.survey, rates, 0.3), paths);
-}
+export async function runPilot(boundaries: Boundaries, sampling: Sampling, options: GreeksOptions): Promise<Pilot> {
+  const affordable = SIZE.operations / (boundaries.integrand.prepared.pathCost * runsPerCircle(PILOT_EFFORT));
+  const wanted = Math.min(Math.max(sampling.layout.paths / SIZE.paths, affordable), sampling.layout.paths / 32);
+  const chunks = Math.min(Math.ceil(wanted / BATCHES), SIZE.mostChunks);
+  const layout = layoutFor((chunks + WIDER.length) * BATCHES, 1);
+  const inputs = { ...sampling.inputs, ...runInputs(layout, options.seed ?? DEFAULT_SEED, STREAMS.jumpPilot) };
+  const own = { layout, inputs, recipe: sampling.recipe, normalsOf: sampling.normalsOf.bind(sampling) };
+  const job = boundaries.job(own, PILOT_EFFORT, (chunk) => WIDER[chunk - chunks] ?? 1);
+  const sums = [1, ...WIDER].map(() => new Sums(boundaries));
+  let isTroubled = false;
+  try {
+    await stream([job], options, false, (chunk, [rows]) => {
+      const circles = Array.from({ length: BATCHES }, (_, i) => rows.subarray(i * job.width, (i + 1) * job.width));
+      sums[Math.max(chunk - chunks + 1, 0)].add(circles);
+    });
+  } catch (error) {
+    // A path that fails here is not one of the run's. On a wide circle it is not even a likely one.
+    if (!(error instanceof JobFault)) throw error;
+    isTroubled = error.chunk < chunks;
+  }
 
-/** Takes paths to the boundaries of the `wanted` sites from however far away. */
-export function scout(task: PilotTask, wanted: boolean[]): Promise<Counts[]> {
-  return count(task, planFor(task.sites, task.survey, wanted.map(Number), 1e6, Infinity), 2 * BATCHES);
+  const typical: Pilot['typical'] = new Map();
+  const findings = sums.map(({ tallies }) => boundaries.findings((position) => tallies[position]));
+  findings.forEach((each, radius) =>
+    each.forEach(({ jumps, size }, line) => {
+      if (jumps > 0 && !typical.has(line))
+        typical.set(line, { size: size / jumps, terms: sums[radius].byLine[line].map((x) => x / jumps) });
+    }),
+  );
+  isTroubled ||= findings[0].some(({ doubts }) => doubts > 0);
+  const total = (field: keyof Finding): number => findings[0].reduce((sum, finding) => sum + finding[field], 0);
+  const [circles, { sizes, squares }] = [chunks * BATCHES, sums[0]];
+  const spreads = Array.from(sizes, (size, i) => (circles * squares[i]) / size ** 2).filter(Number.isFinite);
+  const hidden = total('hidden') / total('size') || 0;
+  return { typical, isTroubled, jumpsPerCircle: total('jumps') / circles, hidden, spreads };
 }

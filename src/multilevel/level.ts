@@ -46,6 +46,7 @@ function addCorrections(estimator: Estimator, sides: Side[], names: string[]): v
     job: last.job,
     add(row, sample) {
       last.add(row, sample);
+      last.settle?.();
       for (const { sign, positions } of terms)
         for (let i = 0; i < positions.length; i++) sample[i] += sign * sample[positions[i]];
     },

@@ -48,7 +48,7 @@ describe('a digital, however it is written', () => {
     expectNear(found.spot, 1 / (Math.sqrt(2 * Math.PI) * 1e-3), 0.01);
   });
 
-  it('with a window of your own', async () => {
+  it('with the effort that jumpWindow asks for', async () => {
     const [narrow, wide] = [
       await expectRight('signOf', (p) => above(p, p.strike), params, { jumpWindow: 0.02 }),
       await expectRight('signOf', (p) => above(p, p.strike), params, { jumpWindow: 0.2 }),
@@ -61,7 +61,7 @@ describe('boundaries that meet or crowd', () => {
   it('gives equal strikes each their own Greek', () =>
     expectRight('equalStrikes', (p) => above(p, p.strike) + 3 * above(p, p.other)));
 
-  it('resolves a corridor narrower than the window', async () => {
+  it('resolves a narrow corridor', async () => {
     const given = { ...params, other: 105.5 };
     const result = await greeks(models.corridor, given, { paths });
     for (const input of ['strike', 'other'])
@@ -72,7 +72,7 @@ describe('boundaries that meet or crowd', () => {
       );
   });
 
-  it('finds a window for each of two scales in one test', () =>
+  it('finds both of two scales in one test', () =>
     expectRight('twoScales', (p) => above(p, p.strike) + 3 * above(p, p.other)));
 });
 
@@ -106,11 +106,9 @@ describe('a branch that is only a kink', () => {
 
 describe('what cannot be estimated is named', () => {
   const lineOf = async (name, given, options) =>
-    (await greeks(models[name], given, options)).warnings.map(({ code, file, line }) => [
-      code,
-      file.split('/').at(-1),
-      line > 0,
-    ]);
+    (await greeks(models[name], given, options)).warnings
+      .filter(({ code }) => code.startsWith('jump'))
+      .map(({ code, file, line }) => [code, file.split('/').at(-1), line > 0]);
 
   it.each([
     ['a jump that few paths reach', 'signOf', { ...params, strike: 210 }, { paths: 2 ** 15 }, 'jump-rare'],
@@ -143,8 +141,20 @@ describe('a whole number that is tested later', () => {
     expect(result.greeks.spot.stderr).toBeLessThan(0.03 * result.greeks.spot.value);
   });
 
-  it('is named where no threshold can be found', async () => {
-    expect((await greeks(models.sumOfRounded, params)).warnings.map(({ code }) => code)).toEqual(['jump-rounded']);
+  it('a sum of rounded numbers', async () => {
+    // Without the rounding: given the first asset, the second pays an asset-or-nothing and a cash-or-nothing call.
+    const given = (p, first) => {
+      const level = Math.max(2 * p.strike + 0.005 - first, 1e-9);
+      return first * above(p, level) + p.spot * Math.exp(p.vol ** 2 / 2) * above(p, level * Math.exp(-(p.vol ** 2)));
+    };
+    const nodes = Array.from({ length: 1601 }, (_, i) => i / 100 - 8);
+    const value = (p) =>
+      nodes.reduce((sum, z) => sum + given(p, p.spot * Math.exp(p.vol * z)) * Math.exp(-(z ** 2) / 2), 0) /
+      Math.sqrt(2 * Math.PI);
+    const result = await greeks(models.sumOfRounded, params, { paths: 2 ** 22, wrt: ['spot'] });
+    expect(result.warnings).toEqual([]);
+    expectNear(result.greeks.spot, slope(value, params, 'spot'));
+    expect(result.greeks.spot.stderr).toBeLessThan(0.03 * result.greeks.spot.value);
   });
 
   it.each([1, 2, 3])('a count, on seed %i', async (seed) => {
@@ -160,7 +170,7 @@ describe('a whole number that is tested later', () => {
 it.each([
   ['corridor', 100.5, (p) => above(p, p.strike) - above(p, p.other)],
   ['tiers', 100, (p) => (above(p, p.strike) + above(p, p.other)) / 2],
-])('has no bias where an earlier test cuts the window: %s', async (name, other, value) => {
+])('has no bias where an earlier test lies close by: %s', async (name, other, value) => {
   const given = { ...params, strike: 100, other, spot: 98 };
   const result = await greeks(models[name], given, { paths });
   for (const input of ['spot', 'vol']) expectNear(result.greeks[input], slope(value, given, input), 0.01, input);

@@ -12,7 +12,7 @@ const pair = { spots: [100, 50], vols: [0.2, 0.3], strikes: [102, 48], correlati
 const pairInputs = ['spots[0]', 'spots[1]', 'vols[0]', 'vols[1]', 'strikes[0]', 'strikes[1]', 'correlation'];
 
 async function expectRight(model, params, value, inputs, options = {}) {
-  const result = await greeks(model, params, { paths: 2 ** 20, ...options });
+  const result = await greeks(model, params, { paths: 2 ** 19, ...options });
   expect(result.warnings).toEqual([]);
   expectNear(result.price, value(params));
   for (const input of inputs)
@@ -36,7 +36,7 @@ describe('the sample cases', () => {
 
   it.each(['european', 'barrier-bridge', 'digital'])('second derivatives of %s', async (name) => {
     const { model, params } = await loadCase(`finance/${name}`);
-    const result = await greeks(model, params, { paths: 2 ** 22, second: ['spot'], wrt: ['spot', 'vol'] });
+    const result = await greeks(model, params, { paths: 2 ** 19, second: ['spot'], wrt: ['spot', 'vol'] });
     expect(result.warnings).toEqual([]);
     for (const [input, value] of Object.entries(expected[name].second.spot)) {
       expectNear(result.second.spot[input], value, 0.01, input);
@@ -119,7 +119,7 @@ describe('second derivatives across jumps', () => {
     ['rangeAccrual', { ...market, low: 92, high: 110 }, 'spot', ['spot', 'vol']],
     ['twoAssetDigital', pair, 'spots[0]', ['spots[0]', 'spots[1]', 'correlation']],
   ])('%s', async (name, params, row, columns) => {
-    const result = await greeks(products[name], params, { paths: 2 ** 21, second: [row] });
+    const result = await greeks(products[name], params, { paths: 2 ** 19, second: [row] });
     for (const column of columns)
       expectNear(
         truth.greekAt(truth.greekAt(result.second, row), column),

@@ -105,7 +105,10 @@ describe('importance', () => {
   });
 
   it('says when it found no shift', async () => {
-    expect(codesOf(await price(more.tails, { up: 99, down: 99 }, { importance: true }))).toEqual(['importance-unused']);
+    expect(codesOf(await price(more.tails, { up: 99, down: 99 }, { importance: true }))).toEqual([
+      'no-path-paid',
+      'importance-unused',
+    ]);
   });
 });
 

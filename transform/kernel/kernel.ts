@@ -4,8 +4,8 @@ import type { Atom, Name, Program } from '../../runtime/ir/ir.js';
 import { cached } from '../../runtime/support/cache.js';
 import { adjointBuffer, adjointOf, type AdjointOptions } from '../autodiff/adjoint.js';
 import { Builder } from '../core/builder.js';
-import { BoundaryTerms } from '../jumps/boundary.js';
-import { inlineReplacing, type Replace } from '../core/rewriter.js';
+import { BOUNDARY_BOUNDS, writeBoundaryTerms } from '../jumps/boundary.js';
+import { inlineReplacing } from '../core/rewriter.js';
 import { simplify } from '../core/simplify.js';
 import { isStored, KERNEL_BOUNDS, NormalSource, type Recipe } from '../random/normals.js';
 import type { Prepared } from '../staging/prepare.js';
@@ -19,7 +19,7 @@ export interface KernelSpec {
   recipe: Recipe;
   /** The path's inputs that depend on what is differentiated by. */
   inputs: Name[];
-  /** Whether to sum their pathwise adjoints, and whether their boundary terms. */
+  /** Whether to sum their pathwise adjoints beside the payoffs, or else their boundary terms alone. */
   pathwise: boolean;
   jumps: boolean;
   /** The slower kernel for a second try: it guards every product, and checkpoints loops of unknown length. */
@@ -31,9 +31,6 @@ export interface Kernel {
   program: Program;
   bounds: Bounds;
 }
-
-/** Stands in for a statement of path `k`, as a `Replace` does. `counts` is false past the last path. */
-export type Intercept = (s: Parameters<Replace>[0], args: Atom[], k: Atom, counts: Atom) => ReturnType<Replace>;
 
 /** The parts from which each form of kernel is written. */
 export class KernelWriter {
@@ -54,33 +51,33 @@ export class KernelWriter {
     };
   }
 
-  boundaryTerms(): BoundaryTerms {
-    return new BoundaryTerms(this.b, this.prepared, this.source, this.adjoint);
+  sumBoundaryTerms(): void {
+    this.b.buffers[PAYOFF] = 'output';
+    writeBoundaryTerms(this.b, this.prepared, this.spec.recipe, this.adjoint);
   }
 
   /** Writes a run of path `k` of the batch, and gives its weighted payoff. */
-  run(path: Program, k: Atom, intercept?: Intercept): Atom {
+  run(path: Program, k: Atom): Atom {
     const { b } = this;
     const { m } = b;
     const normals = this.source.start(k);
     const weight = m.select(normals.counts, normals.weight, 0);
     const payoff = inlineReplacing(b, path, (s, args) => {
       if (s.kind === 'normal') return normals.at(args[0]);
-      if (s.kind === 'load' && s.buffer === SEED) return weight;
-      return intercept?.(s, args, k, normals.counts);
+      return s.kind === 'load' && s.buffer === SEED ? weight : undefined;
     });
     b.at = undefined;
     return m.select(normals.counts, m.mul(normals.weight, payoff), 0);
   }
 
   /** Writes the loop that adds up the payoffs of `forward`, and their adjoints if those are wanted. */
-  sum(forward: Program, intercept?: Intercept): void {
+  sum(forward: Program): void {
     const { b, spec } = this;
     b.buffers[PAYOFF] = 'output';
     // Each input has its output, even one whose pathwise derivative is always zero.
     if (spec.pathwise) for (const input of spec.inputs) b.buffers[adjointBuffer(input)] = 'output';
     const path = spec.pathwise ? adjointOf(forward, { ...this.adjoint, seed: SEED }) : forward;
-    b.loop(b.place('from'), b.place('to'), (k) => b.addAt(PAYOFF, 0, this.run(path, k, intercept)), { label: 'path' });
+    b.loop(b.place('from'), b.place('to'), (k) => b.addAt(PAYOFF, 0, this.run(path, k)), { label: 'path' });
   }
 
   finish(bounds?: Bounds): Kernel {
@@ -91,10 +88,9 @@ export class KernelWriter {
 
 function build(prepared: Prepared, spec: KernelSpec): Kernel {
   const writer = new KernelWriter(prepared, spec);
-  const boundary = spec.jumps ? writer.boundaryTerms() : undefined;
-  writer.sum(boundary?.screened ?? prepared.path, boundary?.enqueue.bind(boundary));
-  boundary?.drain();
-  return writer.finish(boundary?.bounds);
+  if (spec.jumps) writer.sumBoundaryTerms();
+  else writer.sum(prepared.path);
+  return writer.finish(spec.jumps ? BOUNDARY_BOUNDS : {});
 }
 
 export function kernelFor(prepared: Prepared, spec: KernelSpec): Kernel {

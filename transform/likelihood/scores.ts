@@ -83,9 +83,7 @@ class Scorer extends Rewriter {
       this.names.set(s.to, z);
       return void this.scored.set(s.to, scored);
     }
-    const tests =
-      s.kind === 'op' &&
-      ((isDecision(s.op) && !isKink(s.op) && s.op !== 'rem' && s.op !== 'atan2') || s.op === 'eq' || s.op === 'ne');
+    const tests = s.kind === 'op' && isDecision(s.op) && !isKink(s.op) && s.op !== 'rem' && s.op !== 'atan2';
     super.statement(s, this.repeated && tests ? args.map((arg) => (isName(arg) ? this.b.m.stop(arg) : arg)) : args);
     const chain = this.chains.get(s);
     if (chain) this.holdFixed(chain);

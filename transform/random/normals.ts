@@ -50,13 +50,16 @@ export class NormalSource {
   private readonly batch: Atom;
   private readonly table: Name;
 
+  /** `streamOffset` gives draws that are independent of the run's own. */
   constructor(
     private readonly b: Builder,
     private readonly recipe: Recipe,
     readonly mostDraws: number,
+    streamOffset = 0,
   ) {
     b.buffers[RUN] = 'input';
     this.run = Object.fromEntries(RUN_FIELDS.map((field, i) => [field, b.load(RUN, i, field)])) as typeof this.run;
+    if (streamOffset) this.run.stream = b.m.iadd(this.run.stream, streamOffset);
     [this.chunk, this.batch] = [b.place('chunk'), b.place('batch')];
     this.table = b.buffer('normals', 'local');
   }

@@ -7,8 +7,6 @@ export const LARGEST_EXACT = 2 ** 24;
 
 /** A store to one of these tells the host something about the path. */
 export const SIGNALS = {
-  /** The host is to look at this path too. */
-  flagged: 'flagged%device',
   /** The path met a decision that the host has not taken yet. */
   undecided: 'undecided%device',
 };
@@ -42,7 +40,7 @@ export const LAUNCH = ['lanes', 'groups', 'members', 'start', 'sizeBits', 'colum
 
 /**
  * The storage `report`, in words that only ever grow. A path is noted as the complement of its position, so the first
- * wins whatever the order. After these come the room that each local and the tape asked for, and a flag bit per path.
+ * wins whatever the order. After these come the room that each local and the tape asked for.
  */
 export const REPORT = { failed: 0, coarse: 1, cutShort: 2, undecided: 3, needs: 19 };
 
@@ -57,8 +55,7 @@ export class Directory {
   readonly locals: Name[];
   readonly rowsAt: number;
   readonly rowWords: number;
-  /** In the report. */
-  readonly flagsAt: number;
+  readonly reportWords: number;
 
   constructor(device: DeviceProgram) {
     [this.inputs, this.outputs, this.locals] = (['input', 'output', 'local'] as const).map((role) =>
@@ -66,7 +63,7 @@ export class Directory {
     );
     this.rowsAt = this.localAt(this.locals.length + 1);
     this.rowWords = 2 + this.inputs.length;
-    this.flagsAt = REPORT.needs + this.locals.length + 1;
+    this.reportWords = REPORT.needs + this.locals.length + 1;
   }
 
   /** The tape counts as the last local. */

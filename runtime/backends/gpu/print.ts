@@ -170,7 +170,6 @@ class Printer {
       case 'set':
         return this.line(`${this.texts.get(s.cell)} = ${this.bare(first, kinds.of(s.cell))};`);
       case 'store':
-        if (s.buffer === SIGNALS.flagged) return this.line('flag();');
         if (s.buffer === SIGNALS.undecided) return this.line('undecided();');
         return this.store(this.word(s), second, kinds.of(s.buffer));
       case 'reserve': {

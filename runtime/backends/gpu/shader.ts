@@ -104,7 +104,7 @@ export class Shader {
 
   /** Makes the room that a dispatch asked for, and says whether it asked. */
   makeRoom({ report }: Dispatched): boolean {
-    const needs = report.subarray(REPORT.needs, this.directory.flagsAt);
+    const needs = report.subarray(REPORT.needs);
     this.capacities = this.capacities.map((capacity, i) =>
       needs[i] > capacity ? Math.max(needs[i], Math.ceil(capacity * (capacity < LIKELY_WORDS ? 2 : 1.25))) : capacity,
     );
@@ -142,8 +142,8 @@ export class Shader {
     this.pace = affordable < lanes ? affordable : Math.max(this.pace, Math.min(affordable, 4 * lanes));
   }
 
-  /** `span` must come from `spanOf` with no wait between. With `flags`, the report has the paths' flag bits. */
-  async dispatch(work: Work, chunks: Chunk[], span: Span, flags: boolean, signal: AbortSignal): Promise<Dispatched> {
+  /** `span` must come from `spanOf` with no wait between. */
+  async dispatch(work: Work, chunks: Chunk[], span: Span, signal: AbortSignal): Promise<Dispatched> {
     const { gpu, directory } = this;
     const { device } = gpu;
     const { from, to, members } = span;
@@ -157,7 +157,7 @@ export class Shader {
     );
     const [start, sizeBits] = [from % chunkPaths, Math.log2(work.size)];
     const fields = { lanes, groups, members, start, sizeBits, columns, ...CONSTANTS };
-    const reportBytes = 4 * (directory.flagsAt + (flags ? Math.ceil(lanes / 32) : 0));
+    const reportBytes = 4 * directory.reportWords;
     const sumsBytes = 4 * groups * columns;
     const [paths, adder] = await Promise.all([gpu.pipeline(this.code, 2), gpu.pipeline(sumsShader(members), 1)]);
 
@@ -185,7 +185,7 @@ export class Shader {
         `the adapter '${gpu.name}' cut a path's loops short, as Mesa's llvmpipe does after 65,535 passes in all; use fewer steps, another driver, or backend 'wasm'`,
       );
     // Paths that ran out of room stopped early.
-    if (!report.subarray(REPORT.needs, directory.flagsAt).some(Boolean)) this.adjustPace(lanes, submitted);
+    if (!report.subarray(REPORT.needs).some(Boolean)) this.adjustPace(lanes, submitted);
     return { report, sums: new Float32Array(bytes, reportBytes) };
   }
 }

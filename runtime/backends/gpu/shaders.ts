@@ -6,7 +6,7 @@ export const LAUNCH_BINDING = `struct Launch { ${LAUNCH.map((field) => `${field}
 @group(0) @binding(0) var<uniform> launch: Launch;`;
 
 /** All that `fn path()` stands on. */
-export const frameFor = ({ rowsAt, rowWords, flagsAt }: Directory): string => `${LAUNCH_BINDING}
+export const frameFor = ({ rowsAt, rowWords }: Directory): string => `${LAUNCH_BINDING}
 // Where each array starts, and then the inputs themselves.
 @group(0) @binding(1) var<storage, read> inputs: array<u32>;
 // Each path's outputs, arrays and tape. The same word of neighbouring paths lies side by side.
@@ -27,7 +27,6 @@ fn fail() { atomicMax(&report[${REPORT.failed}], ~position); }
 fn tooCoarse(site: i32) { atomicMax(&report[${REPORT.coarse}], u32(site + 2)); }
 fn undecided() { atomicMax(&report[${REPORT.undecided}u + position % ${REPORT.needs - REPORT.undecided}u], ~position); }
 fn askForRoom(local: i32, words: i32) { atomicMax(&report[${REPORT.needs} + local], u32(words)); }
-fn flag() { atomicOr(&report[${flagsAt}u + position / 32u], 1u << (position % 32u)); }
 
 @compute @workgroup_size(${WORKGROUP})
 fn main(@builtin(global_invocation_id) id: vec3u) {

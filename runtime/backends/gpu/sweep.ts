@@ -22,8 +22,6 @@ export function columnsIn(outputs: Work['outputs'], names: Name[]): number[] {
 }
 
 export class Sweep {
-  /** For each chunk, its flagged paths in order, numbered from its start. */
-  readonly flagged: number[][];
   private readonly rows: Float64Array[];
   private readonly columns: number[];
   private readonly width: number;
@@ -34,12 +32,11 @@ export class Sweep {
     private readonly shader: Shader,
     private readonly work: Work,
     private readonly chunks: Chunk[],
-    private readonly options: { flags: boolean; decisions?: Decisions; signal: AbortSignal },
+    private readonly options: { decisions?: Decisions; signal: AbortSignal },
   ) {
     this.width = work.outputs.reduce((sum, { length }) => sum + length, 0);
     this.columns = columnsIn(work.outputs, shader.directory.outputs);
     this.rows = chunks.map(({ batches }) => new Float64Array(batches * this.width));
-    this.flagged = chunks.map(() => []);
   }
 
   /** An outcome for each chunk, up to the first that has a fault. */
@@ -61,12 +58,12 @@ export class Sweep {
   /** Keeps two dispatches going, so that the device works while the host reads. Sums are added in order. */
   private async cover(from: number, to: number): Promise<void> {
     const { shader, work, chunks } = this;
-    const { flags, decisions, signal } = this.options;
+    const { decisions, signal } = this.options;
     const pending: { span: Span; known?: Columns; done: Promise<Dispatched> }[] = [];
     for (let next = from; this.failed === Infinity && (next < to || pending.length > 0);) {
       while (next < to && pending.length < 2) {
         const [span, known] = [shader.spanOf(work, chunks, next, to), decisions?.inputs];
-        const done = shader.dispatch({ ...work, inputs: { ...work.inputs, ...known } }, chunks, span, flags, signal);
+        const done = shader.dispatch({ ...work, inputs: { ...work.inputs, ...known } }, chunks, span, signal);
         done.catch(() => {});
         pending.push({ span, known, done });
         next = span.to;
@@ -102,11 +99,5 @@ export class Sweep {
       const [rows, row] = [this.rows[Math.floor(batch / BATCHES)], (batch % BATCHES) * width];
       for (let i = 0; row < rows.length && i < columns.length; i++) rows[row + columns[i]] += sums[at + i];
     }
-    report.subarray(shader.directory.flagsAt).forEach((word, i) => {
-      for (let bits = word; bits !== 0; bits &= bits - 1) {
-        const path = from + 32 * i + 31 - Math.clz32(bits & -bits);
-        this.flagged[Math.floor(path / (size * BATCHES))].push(path % (size * BATCHES));
-      }
-    });
   }
 }

@@ -5,22 +5,18 @@ import { sharedGpu, type Gpu } from '../../../runtime/backends/gpu/device.js';
 import { Shader } from '../../../runtime/backends/gpu/shader.js';
 import { Sweep } from '../../../runtime/backends/gpu/sweep.js';
 import { cached } from '../../../runtime/support/cache.js';
-import { WINDOWS } from '../../../transform/jumps/probes.js';
 import type { KernelSpec } from '../../../transform/kernel/kernel.js';
 import type { Prepared } from '../../../transform/staging/prepare.js';
-import { bulkKernel, decidingKernel, listedKernel } from '../../../transform/lower/gpu/kernels.js';
+import { bulkKernel, decidingKernel } from '../../../transform/lower/gpu/kernels.js';
 import { forDevice } from '../../../transform/lower/gpu/single-precision.js';
 import type { PriceOptions } from '../../core/options.js';
 import type { Engine, Load, Runnable } from '../../job/engine.js';
 import { openThreads } from '../threads/engine.js';
 import type { KernelJob } from '../../job/kernel-job.js';
-import { addBoundaryTerms } from './boundary-paths.js';
 import { DecisionTable } from './decisions.js';
 
 /** A task should last well under a second, as progress is reported between tasks. */
 const TASK_COSTS = { software: 2e8, hardware: 2e10 };
-/** The device screens with windows this much wider, so that its rounding hides no path from the host. */
-const SCREEN_MARGIN = 1 + 1 / 64;
 
 /** Makes a form of the job's kernel once, whatever the values of its inputs. */
 const formOf = <T>(job: KernelJob, guarded: boolean, make: (prepared: Prepared, spec: KernelSpec) => T): T =>
@@ -52,23 +48,20 @@ export function engineOn(gpu: Gpu, options: PriceOptions, load: Load): Engine {
   const about = { backend: 'gpu', threads: 1, adapter: gpu.name };
   let host: Promise<Engine<Runnable>> | undefined;
 
-  async function run(_slot: number, job: KernelJob, guarded: boolean, chunks: Chunk[]): Promise<Outcome[]> {
-    const program = formOf(job, guarded, deviceProgramOf);
-    const { work, spec } = job;
-    const widened = spec.jumps && { [WINDOWS]: work.inputs[WINDOWS].map((window) => window * SCREEN_MARGIN) };
-    const sweep = new Sweep(shaderOn(gpu, program), { ...work, inputs: { ...work.inputs, ...widened } }, chunks, {
-      flags: spec.jumps ?? false,
-      decisions: program.extents === undefined ? undefined : cached(decisionsFor, job, program.extents),
-      signal,
-    });
-    const outcomes = await sweep.run();
-    if (sweep.flagged.every((paths) => paths.length === 0)) return outcomes;
-    signal.throwIfAborted();
+  /** Finding a boundary takes double precision. */
+  async function runOnHost(job: KernelJob, guarded: boolean, chunks: Chunk[]): Promise<Outcome[]> {
     const threads = await (host ??= openThreads({ threads: options.threads }, load));
     signal.throwIfAborted();
     about.threads = threads.about.threads;
-    await addBoundaryTerms(threads, job, formOf(job, guarded, listedKernel), chunks, sweep.flagged, outcomes);
-    return outcomes;
+    const parts = chunks.map((chunk) => threads.run(chunk.chunk % threads.slots, job, guarded, [chunk]));
+    return (await Promise.all(parts)).flat();
+  }
+
+  async function run(_slot: number, job: KernelJob, guarded: boolean, chunks: Chunk[]): Promise<Outcome[]> {
+    if (job.spec.jumps) return runOnHost(job, guarded, chunks);
+    const program = formOf(job, guarded, deviceProgramOf);
+    const decisions = program.extents === undefined ? undefined : cached(decisionsFor, job, program.extents);
+    return new Sweep(shaderOn(gpu, program), job.work, chunks, { decisions, signal }).run();
   }
 
   return {
