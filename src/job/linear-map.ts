@@ -31,13 +31,12 @@ export class Transpose {
   readonly inputs: number;
   readonly outputs: Int32Array;
   /** How many edges lead to an output. */
-  readonly edges: number = 0;
-  /** For each node that leads to an output, last first: its place, its first edge and the end of its edges. */
+  readonly edges: number;
+  /** For each node that leads to an output, last first: its place, and the end of its edges. */
   private readonly steps: Int32Array;
   private readonly targets: Int32Array;
   private readonly slopes: Float64Array;
 
-  /** It uses up the graph. */
   constructor({ sources, slopes, ends, nodes, inputs }: Graph, outputs: ArrayLike<number>) {
     const places = new Int32Array(nodes).fill(-1);
     const free: number[] = [];
@@ -47,21 +46,21 @@ export class Transpose {
     for (let node = 0; node <= inputs; node++) placeOf(node);
     this.outputs = Int32Array.from(outputs, placeOf);
 
-    const steps = new Int32Array(3 * (nodes - inputs));
-    let length = 0;
+    const steps = new Int32Array(2 * (nodes - inputs));
+    const [targets, kept] = [new Int32Array(ends[nodes - 1]), new Float64Array(ends[nodes - 1])];
+    let [length, edges] = [0, 0];
     for (let node = nodes - 1; node > inputs; node--) {
       if (places[node] < 0) continue;
       free.push((steps[length++] = places[node]));
-      let end = (steps[length++] = ends[node - 1]);
-      for (let edge = end; edge < ends[node]; edge++) {
+      for (let edge = ends[node - 1]; edge < ends[node]; edge++) {
         if (sources[edge] === 0 || slopes[edge] === 0) continue;
-        sources[end] = placeOf(sources[edge]);
-        slopes[end++] = slopes[edge];
+        targets[edges] = placeOf(sources[edge]);
+        kept[edges++] = slopes[edge];
       }
-      this.edges += (steps[length++] = end) - ends[node - 1];
+      steps[length++] = edges;
     }
-    [this.steps, this.targets, this.slopes] = [steps.subarray(0, length), sources, slopes];
-    [this.size, this.inputs] = [LANES * used, inputs];
+    [this.steps, this.targets, this.slopes] = [steps.subarray(0, length), targets, kept];
+    [this.size, this.inputs, this.edges] = [LANES * used, inputs, edges];
   }
 
   /** A sweep leaves the rest at zero. */
@@ -73,11 +72,11 @@ export class Transpose {
   // prettier-ignore
   sweep(a: Float64Array): void {
     const { steps, targets, slopes } = this;
-    for (let step = 0; step < steps.length; step += 3) {
-      const i = steps[step], end = steps[step + 2];
+    for (let step = 0, edge = 0; step < steps.length; step += 2) {
+      const i = steps[step], end = steps[step + 1];
       const a0 = a[i], a1 = a[i + 1], a2 = a[i + 2], a3 = a[i + 3], a4 = a[i + 4], a5 = a[i + 5], a6 = a[i + 6], a7 = a[i + 7];
       a[i] = a[i + 1] = a[i + 2] = a[i + 3] = a[i + 4] = a[i + 5] = a[i + 6] = a[i + 7] = 0;
-      for (let edge = steps[step + 1]; edge < end; edge++) {
+      for (; edge < end; edge++) {
         const j = targets[edge], slope = slopes[edge];
         if (Number.isFinite(slope)) {
           a[j] += slope * a0; a[j + 1] += slope * a1; a[j + 2] += slope * a2; a[j + 3] += slope * a3;

@@ -60,14 +60,26 @@ function hasNaN(numbers: Float64Array): boolean {
   return false;
 }
 
+let spare: WeakRef<Graph> | undefined;
+
+/** Asking for this much memory on every run would set off the garbage collector, so it is used again. */
+function usualRoom(inputs: number, edges: number): Graph {
+  let graph = spare?.deref();
+  if (!graph || graph.slopes.length < edges || graph.ends.length <= inputs + edges)
+    spare = new WeakRef((graph = emptyGraph(inputs, 1 + inputs + edges, edges)));
+  graph.ends[inputs] = 0;
+  return Object.assign(graph, { inputs, nodes: 1 + inputs });
+}
+
 /** The map's inputs are the entries of the columns, in order. */
 function linearise(integrand: Integrand, columns: Name[]): Transpose {
   const inputs = columns.reduce((sum, column) => sum + integrand.columns[column].length, 0);
   const room = Math.min(2 * integrand.prepared.setupCost, USUAL_EDGES);
-  for (let graph = emptyGraph(inputs, 1 + inputs + room, room), guarded = false; ;) {
+  for (let graph = usualRoom(inputs, room), guarded = false; ;) {
     const { outputs, edges } = record(integrand, columns, graph, guarded);
     const needsGuards: boolean = !guarded && hasNaN(graph.slopes.subarray(0, edges));
-    if (edges <= graph.slopes.length && !needsGuards) return shortened(new Transpose(graph, outputs));
+    const fits = edges <= graph.slopes.length && graph.nodes <= graph.ends.length;
+    if (fits && !needsGuards) return shortened(new Transpose(graph, outputs));
     if (edges > MOST_EDGES) throw new RunError(TOO_LONG, integrand.site);
     [graph, guarded] = [emptyGraph(inputs, graph.nodes, edges), guarded || needsGuards];
   }
