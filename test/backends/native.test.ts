@@ -5,12 +5,24 @@ import { greeks } from 'pathwise';
 import { afterEach, expect, it, vi } from 'vitest';
 import { hasProgram } from '../support/backends.js';
 import { describeNeeding } from '../support/expect.js';
-import { loadCase, scratchFolder } from '../support/models.js';
+import { loadCase, loadSource, scratchFolder } from '../support/models.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
 const { model, params } = await loadCase('language/break-and-continue');
 const run = (backend) => greeks(model, params, { backend, paths: 2000 });
+
+const { large } = await loadSource(`import type { Int, Random } from 'pathwise';
+  /** @differentiable */
+  export function large(p: { gain: number; length: Int }, rng: Random): number {
+    const cells = new Float64Array(p.length);
+    let place = 0;
+    for (let i = 0; i < 9; i++) {
+      place = rng.normal() > 0 ? place + 1 : Math.floor(4 * rng.uniform());
+      cells[place] += Math.exp(p.gain * rng.normal()) * place;
+    }
+    return cells[1] * cells[place];
+  }`);
 
 async function expectAsWasm(compiler) {
   vi.stubEnv('CC', compiler);
@@ -54,6 +66,22 @@ describeNeeding('GCC', hasProgram('gcc'), 'GCC', () => {
     const code = spawnSync('objdump', ['-d', ...libraries], { encoding: 'utf8', maxBuffer: 2 ** 26 }).stdout;
     expect(code).toContain('<kernel>');
     expect(code).not.toMatch(/vmov(ap[sd]|dqa\d*) .*[yz]mm/);
+  });
+
+  // Each length is one at which a single vector of that width fits the shared cache, and two do not.
+  it.runIf(process.arch === 'x64').each([
+    ['gcc', 100_000],
+    ['gcc -mno-avx512f', 200_000],
+    ['gcc -march=x86-64', 400_000],
+  ])("agrees with wasm when paths are large, with CC='%s'", async (compiler, length) => {
+    vi.stubEnv('CC', compiler);
+    const [native, wasm] = await Promise.all(
+      ['native', 'wasm'].map((backend) =>
+        greeks(large, { gain: 0.7, length }, { backend, paths: 37, jumps: 'ignore' }),
+      ),
+    );
+    expect(native.price.value).toBeCloseTo(wasm.price.value, 9);
+    expect(native.greeks.gain.value).toBeCloseTo(wasm.greeks.gain.value, 9);
   });
 
   it('keeps whole libraries in a private folder', async () => {

@@ -19,8 +19,8 @@ const FLAGS = [
 ];
 /** Compilers differ in which of these they take. */
 const TARGETS = [['-march=native'], ['-mcpu=native'], []];
-/** Enough to hide the latency of each operation, and to share the scalar work. */
-const VECTORS_IN_FLIGHT = 4;
+/** The bytes that a core's own cache holds with ease, and those that the shared one does. */
+const CACHE = { own: 2 ** 19, shared: 2 ** 24 };
 
 interface Toolchain {
   command: string[];
@@ -106,25 +106,39 @@ async function build(source: string, { command, macros }: Toolchain): Promise<st
   return library;
 }
 
-export async function compileNative(vector: VectorProgram): Promise<Code> {
-  const [loader, tools] = [findLoader(), await toolchain()];
-  const width = widthOf(tools.macros);
-  const plan = planMemory(vector, width * VECTORS_IN_FLIGHT);
-  return { kind: 'native', library: await build(printC(vector, plan, width), tools), loader, plan };
+/**
+ * Four vectors in flight hide the latency of each operation, and share the scalar work. Fewer are faster where that
+ * keeps the paths' memory in a cache.
+ */
+function lanesFor(width: number, footprint: number): number {
+  if (4 * width * footprint <= CACHE.own) return 4 * width;
+  return 2 * width * footprint > CACHE.shared && width * footprint <= CACHE.shared ? width : 2 * width;
 }
 
-/** A compiler may lack its linker or headers, and a cache may be on a disk that forbids code. Only a trial shows it. */
-async function tryNative(): Promise<boolean> {
+/** `footprint` is the bytes that one path works in. */
+export async function compileNative(vector: VectorProgram, footprint: number): Promise<Code> {
+  const [loader, tools] = [findLoader(), await toolchain()];
+  const width = widthOf(tools.macros);
+  const plan = planMemory(vector, lanesFor(width, footprint));
+  const source = printC(vector, plan, { width, prefetches: plan.lanes * footprint > CACHE.shared / 4 });
+  return { kind: 'native', library: await build(source, tools), loader, plan };
+}
+
+/**
+ * Undefined if native code can run. A compiler may lack its linker or headers, and a cache may be on a disk that forbids
+ * code, so only a trial shows it.
+ */
+export async function whyNotNative(): Promise<string | undefined> {
   try {
     const loader = findLoader();
     const library = await build('#include <math.h>\ndouble trial(double x) { return cos(x); }', await toolchain());
-    const koffi = process.getBuiltinModule('node:module').createRequire(loader)(loader);
-    return koffi.load(library).func('double trial(double)')(0) === 1;
-  } catch {
-    return false;
+    process.getBuiltinModule('node:module').createRequire(loader)(loader).load(library).func('double trial(double)')(0);
+    return undefined;
+  } catch (error) {
+    return (error as Error).message;
   }
 }
 
-const trials = recentTable<string, Promise<boolean>>(4);
+const trials = recentTable<string, ReturnType<typeof whyNotNative>>(4);
 
-export const canRunNative = (): Promise<boolean> => trials(nativeCompiler(), tryNative);
+export const canRunNative = async (): Promise<boolean> => (await trials(nativeCompiler(), whyNotNative)) === undefined;

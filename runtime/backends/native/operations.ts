@@ -41,7 +41,12 @@ export class Values {
   ) {}
 
   private lanesPerVector(kind: Kind): number {
-    return kind === 'int' ? 2 * this.width : this.width;
+    return kind === 'int' ? Math.min(2 * this.width, this.lanes) : this.width;
+  }
+
+  /** Whether a real is one vector, so that an integer fills only half of one. */
+  get isSingle(): boolean {
+    return this.lanes === this.width;
   }
 
   typeOf(name: Atom): string {
@@ -98,11 +103,17 @@ function scalarOperation(op: Primitive, [a, b, c]: string[]): string {
 
 const toReals = (v: Values, atom: Atom): string[] =>
   isName(atom)
-    ? v.vectors(atom, 'int').flatMap((ints) => [`low_reals(${ints})`, `high_reals(${ints})`])
+    ? v
+        .vectors(atom, 'int')
+        .flatMap((ints) =>
+          v.isSingle ? [`__builtin_convertvector(${ints}, reals)`] : [`low_reals(${ints})`, `high_reals(${ints})`],
+        )
     : v.vectors(atom, 'real');
 
 const lowWords = (masks: string[]): string[] =>
-  masks.flatMap((_, i) => (i % 2 ? [] : [`low_words(${masks[i]}, ${masks[i + 1]})`]));
+  masks.length === 1
+    ? [`__builtin_convertvector(${masks[0]}, ints)`]
+    : masks.flatMap((_, i) => (i % 2 ? [] : [`low_words(${masks[i]}, ${masks[i + 1]})`]));
 
 function vectorOperation(v: Values, { op, args, to }: StatementOf<'op'>, kinds: Kind[]): string[] {
   const operands = args.map((arg, i) => v.vectors(arg, kinds[i]));

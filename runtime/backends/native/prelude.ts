@@ -3,8 +3,8 @@
 const lanes = (width: number, make: (lane: number) => string): string =>
   Array.from({ length: width }, (_, i) => make(i)).join(', ');
 
-/** `width` doubles fill a register. A vector of integers has twice as many lanes, so it pairs with two of doubles. */
-export function prelude(width: number): string {
+/** `width` doubles fill a register. A vector of integers has twice as many lanes, so it pairs with two of doubles, unless the kernel has only `width` paths. */
+export function prelude(width: number, paths: number): string {
   const each = (name: string): string => `(reals){${lanes(width, (i) => `__builtin_${name}(a[${i}])`)}}`;
   return `#include <math.h>
 #include <stdint.h>
@@ -17,8 +17,8 @@ export function prelude(width: number): string {
 typedef double reals __attribute__((vector_size(${8 * width})));
 typedef int64_t masks __attribute__((vector_size(${8 * width})));
 typedef uint64_t bits __attribute__((vector_size(${8 * width})));
-typedef int32_t ints __attribute__((vector_size(${8 * width})));
-typedef uint32_t words __attribute__((vector_size(${8 * width})));
+typedef int32_t ints __attribute__((vector_size(${4 * Math.min(2 * width, paths)})));
+typedef uint32_t words __attribute__((vector_size(${4 * Math.min(2 * width, paths)})));
 
 INLINE reals spread_real(double x) { return (reals){${lanes(width, () => 'x')}}; }
 INLINE ints spread_int(int32_t x) { return (ints){0} + x; }
@@ -37,20 +37,14 @@ INLINE masks mask(masks m) {
 #define ROUND(a, mode) _mm512_roundscale_pd(a, mode | _MM_FROUND_NO_EXC)
 INLINE int any(masks m) { return _mm512_movepi64_mask((__m512i)m) != 0; }
 INLINE reals choose(masks m, reals a, reals b) { return (reals)((m & (masks)a) | (~m & (masks)b)); }
-INLINE reals low_reals(ints a) { return _mm512_cvtepi32_pd(_mm512_castsi512_si256((__m512i)a)); }
-INLINE reals high_reals(ints a) { return _mm512_cvtepi32_pd(_mm512_extracti64x4_epi64((__m512i)a, 1)); }
 #elif ${width} == 4 && defined(__AVX2__) && defined(__FMA__)
 #define X86(name) _mm256_##name
 #define ROUND(a, mode) _mm256_round_pd(a, mode | _MM_FROUND_NO_EXC)
 INLINE int any(masks m) { return _mm256_movemask_pd((reals)m) != 0; }
 INLINE reals choose(masks m, reals a, reals b) { return _mm256_blendv_pd(b, a, (reals)m); }
-INLINE reals low_reals(ints a) { return _mm256_cvtepi32_pd(_mm256_castsi256_si128((__m256i)a)); }
-INLINE reals high_reals(ints a) { return _mm256_cvtepi32_pd(_mm256_extracti128_si256((__m256i)a, 1)); }
 #else
 INLINE int any(masks m) { return (${lanes(width, (i) => `m[${i}]`).replaceAll(',', ' |')}) != 0; }
 INLINE reals choose(masks m, reals a, reals b) { return (reals)((m & (masks)a) | (~m & (masks)b)); }
-INLINE reals low_reals(ints a) { return (reals){${lanes(width, (i) => `a[${i}]`)}}; }
-INLINE reals high_reals(ints a) { return (reals){${lanes(width, (i) => `a[${width + i}]`)}}; }
 #endif
 
 #ifdef X86
@@ -79,6 +73,17 @@ INLINE reals v_abs(reals a) { return (reals)((bits)a & 0x7fffffffffffffffu); }
 INLINE reals v_powerOfTwo(reals a) { return (reals)((bits)a << 52); }
 INLINE reals v_exponentOf(reals a) { return (reals)((bits)a >> 52 | 0x4330000000000000u) - (0x1p52 + 1023); }
 INLINE reals v_mantissaOf(reals a) { return (reals)(((bits)a & 0xfffffffffffffu) | 0x3ff0000000000000u); }
+#if ${paths} > ${width}
+#if ${width} == 8 && defined(X86)
+INLINE reals low_reals(ints a) { return _mm512_cvtepi32_pd(_mm512_castsi512_si256((__m512i)a)); }
+INLINE reals high_reals(ints a) { return _mm512_cvtepi32_pd(_mm512_extracti64x4_epi64((__m512i)a, 1)); }
+#elif defined(X86)
+INLINE reals low_reals(ints a) { return _mm256_cvtepi32_pd(_mm256_castsi256_si128((__m256i)a)); }
+INLINE reals high_reals(ints a) { return _mm256_cvtepi32_pd(_mm256_extracti128_si256((__m256i)a, 1)); }
+#else
+INLINE reals low_reals(ints a) { return (reals){${lanes(width, (i) => `a[${i}]`)}}; }
+INLINE reals high_reals(ints a) { return (reals){${lanes(width, (i) => `a[${width + i}]`)}}; }
+#endif
 INLINE ints low_words(masks a, masks b) {
 #ifdef __clang__
   return __builtin_shufflevector((ints)a, (ints)b, ${lanes(2 * width, (i) => `${2 * i}`)});
@@ -86,6 +91,7 @@ INLINE ints low_words(masks a, masks b) {
   return __builtin_shuffle((ints)a, (ints)b, (ints){${lanes(2 * width, (i) => `${2 * i}`)}});
 #endif
 }
+#endif
 
 INLINE int32_t highest(const int32_t *values, int count) {
   int32_t most = values[0];

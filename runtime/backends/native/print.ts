@@ -5,6 +5,16 @@ import { Interleaver } from '../contract/interleave.js';
 import { operation, Values } from './operations.js';
 import { prelude } from './prelude.js';
 
+export interface Target {
+  /** The number of doubles in one of the machine's vectors. */
+  width: number;
+  /** Whether the reverse sweep asks for its tape ahead of time. */
+  prefetches: boolean;
+}
+
+const CACHE_LINE = 64;
+const PREFETCH_DISTANCE = 32 * CACHE_LINE;
+
 class Printer {
   private readonly code: Interleaver<string>;
   private readonly v: Values;
@@ -14,8 +24,9 @@ class Printer {
   constructor(
     private readonly vector: VectorProgram,
     private readonly plan: MemoryPlan,
-    private readonly width: number,
+    private readonly target: Target,
   ) {
+    const { width } = target;
     this.positions = new Map(plan.buffers.map(({ name }, position) => [name, position]));
     this.v = new Values(vector, plan.lanes, width);
     this.code = new Interleaver(vector, plan.lanes / width);
@@ -45,7 +56,7 @@ class Printer {
   print(): string {
     this.block(this.vector.program.body);
     return [
-      prelude(this.width),
+      prelude(this.target.width, this.plan.lanes),
       'int kernel(char *memory, int chunk, int batch, int from, int to) {',
       'int32_t *header = (int32_t *)memory;',
       ...this.plan.buffers.map((_, i) => `char *b${i} = memory + header[${headerOf(i) / 4}];`),
@@ -144,12 +155,14 @@ class Printer {
   private frame(s: StatementOf<'push' | 'pop'>): void {
     const { v, code } = this;
     const values = s.kind === 'push' ? s.args : s.values;
-    const { offsets, bytes } = frameLayout(this.vector, this.plan.lanes, values, 8 * this.width);
+    const { offsets, bytes } = frameLayout(this.vector, this.plan.lanes, values, 8 * this.target.width);
     const frame = `frame${this.frames++}`;
     const part = (value: number, i: number): string =>
       `((${v.typeOf(values[value])} *)(${frame} + ${offsets[value]}))[${i}]`;
     if (s.kind === 'pop') {
       code.scalar(`char *${frame} = tape -= ${bytes};`);
+      for (let at = 0; this.target.prefetches && at < bytes; at += CACHE_LINE)
+        code.scalar(`__builtin_prefetch(${frame} + ${at - PREFETCH_DISTANCE});`);
       return s.values.forEach((name, value) =>
         this.define(
           name,
@@ -168,7 +181,6 @@ class Printer {
   }
 }
 
-/** `width` is the number of doubles in one of the machine's vectors. */
-export function printC(vector: VectorProgram, plan: MemoryPlan, width: number): string {
-  return new Printer(vector, plan, width).print();
+export function printC(vector: VectorProgram, plan: MemoryPlan, target: Target): string {
+  return new Printer(vector, plan, target).print();
 }

@@ -3,10 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from 'bullmq';
-import { compileNative } from '../../../runtime/backends/native/compile.js';
+import { whyNotNative } from '../../../runtime/backends/native/compile.js';
 import { coreCount } from '../../../runtime/backends/threads/threads.js';
-import { Builder } from '../../../transform/core/builder.js';
-import { forVectors } from '../../../transform/lower/cpu/lower.js';
 import { checkOptions, must } from '../../core/checks.js';
 import { OPTION_CHECKS } from '../../core/options.js';
 import { VERSION } from '../../core/version.js';
@@ -53,16 +51,6 @@ const QUEUE_OPTIONS = {
   removeOnComplete: { count: 0 },
   removeOnFail: { count: 0 },
 };
-
-/** Builds the smallest of kernels, which needs all that any does: koffi, a compiler, its headers and its linker. */
-function whyNotNative(): Promise<string | undefined> {
-  const builder = new Builder();
-  const kernel = { program: builder.finish(0, []), bounds: {} };
-  return compileNative(forVectors(kernel)).then(
-    () => undefined,
-    (error: Error) => error.message,
-  );
-}
 
 /** Resolves once the worker is taking jobs. From then on it outlasts any outage of Redis. */
 export async function startWorker(redis: string, options: WorkerOptions = {}): Promise<ClusterWorker> {

@@ -5,6 +5,7 @@ import { canRunNative, compileNative, nativeCompiler } from '../../../runtime/ba
 import { coreCount, hasWorkers, leaseThisThread, leaseWorkers } from '../../../runtime/backends/threads/threads.js';
 import { RunError } from '../../../runtime/support/errors.js';
 import { cached } from '../../../runtime/support/cache.js';
+import { footprintOf } from '../../../transform/analysis/footprint.js';
 import type { Kernel } from '../../../transform/kernel/kernel.js';
 import { forJavaScript, forVectors } from '../../../transform/lower/cpu/lower.js';
 import { MOST_BLOCKING } from '../../job/abortable.js';
@@ -14,7 +15,7 @@ import { wasmFor } from './wasm-cache.js';
 const COMPILERS: Record<string, (kernel: Kernel, build?: string) => Promise<Code>> = {
   js: async (kernel) => ({ kind: 'js', source: printBody(forJavaScript(kernel), false) }),
   wasm: wasmFor,
-  native: (kernel) => compileNative(forVectors(kernel)),
+  native: (kernel) => compileNative(forVectors(kernel), footprintOf(kernel.program, kernel.bounds)),
 };
 
 /** A run of fewer operations is over before a worker would have started. */
