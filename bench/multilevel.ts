@@ -31,6 +31,30 @@ async function varianceRates(): Promise<void> {
   printTable('Five-asset basket: the variance of a level as a power of the step size', header, rows);
 }
 
+/** Giles and Szpruch (2014) prove 2 with twins for a smooth payoff, and 1.5 for a call. */
+async function twinRates(): Promise<void> {
+  const models = await load(pathTo('../test/multilevel/heston.ts'));
+  const rows: (string | number)[][] = [];
+  for (const payoff of ['smooth', 'call']) {
+    for (const twins of [false, true]) {
+      const sums = [0, 0];
+      for (let seed = 1; seed <= seedsFor(payoff); seed++) {
+        const { levels } = await multilevel(models[payoff], models.params, { ...FIXED_LEVELS, twins, seed });
+        [levels[1], levels.at(-1)!].forEach(({ variance }, i) => (sums[i] += variance / seedsFor(payoff)));
+      }
+      const result = await multilevel(models[payoff], models.params, {
+        steps: 'steps',
+        tolerance: 0.01,
+        wrt: [],
+        twins,
+      });
+      rows.push([payoff, twins ? 'yes' : 'no', Math.log2(sums[0] / sums[1]) / 2, sums[1], costOf(result) / 1e6]);
+    }
+  }
+  const header = ['payoff', 'twins', 'variance rate', 'variance at 128 steps', 'million steps for an error of 0.01'];
+  printTable('Heston, by Milstein with no Lévy areas', header, rows);
+}
+
 const costOf = ({ levels }: MultilevelResult<unknown>): number =>
   levels.reduce((sum, { paths, cost }) => sum + paths * cost, 0);
 
@@ -53,6 +77,7 @@ async function costs(scheme: string, { model, params }: Case): Promise<void> {
 }
 
 export async function run(): Promise<void> {
+  await twinRates();
   await varianceRates();
   await costs('Euler', await loadCase('euler-call'));
   const { milsteinCall, milsteinCallParams } = await load(pathTo('../models/levels/calls.ts'));

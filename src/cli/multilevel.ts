@@ -12,6 +12,8 @@ const levelFlags = (): Option[] => [
   numberFlag('--coarsest <steps>', `the steps of the first level (default: ${DEFAULT_COARSEST})`),
   numberFlag('--finest <steps>', `the cap on the steps (default: ${DEFAULT_FINEST})`),
   new Option('--coarse <name>', 'the boolean input of a model that couples its own levels'),
+  new Option('--twins', 'average each fine path with its antithetic twin (default: where a pilot shows that to pay)'),
+  new Option('--no-twins', 'never do so'),
 ];
 
 export function addMultilevelCommand(program: Command): void {

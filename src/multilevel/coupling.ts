@@ -1,6 +1,10 @@
 // Finds which of a fine path's draws to merge for a coarse path that stays close to it.
 //
-// Any way of merging leaves the coarse draws independent and standard, so the choice never biases the estimate.
+// It also finds whether a fine path is worth averaging with its antithetic twin, which has the two halves of each coarse
+// step swapped. Their Lévy areas are opposite, so a Milstein scheme in several factors can leave those out and keep its
+// variance rate (Giles and Szpruch, 2014).
+//
+// Any way of merging or swapping leaves the draws independent and standard, so no choice here biases the estimate.
 import type { Coarsening } from '../../transform/random/stages.js';
 import type { Warning } from '../core/result.js';
 import { Moments } from '../run/moments.js';
@@ -10,11 +14,12 @@ import { drawsOf, normalsByIndex, payoffOf } from '../sampling/pilot.js';
 import type { Family } from './family.js';
 
 /** How many draws come before the first step, and how many each step takes in a row. */
-type Pattern = Omit<Coarsening, 'pairs'>;
+type Pattern = Omit<Coarsening, 'pairs' | 'swaps'>;
 
 export interface Coupling {
   /** None for a model that couples its own levels. */
   pattern?: Pattern;
+  twins: boolean;
   factors: number;
   warnings: Warning[];
 }
@@ -23,6 +28,8 @@ const PILOT = { steps: 16, paths: 2 ** 8, spreads: [1, 2, 4], fewestPaying: 16 }
 const MOST_LEAD = 8;
 /** The variance of a correction, as a share of the payoff's. Unrelated paths have 2. */
 const POOR = 0.8;
+/** Twins pay for themselves once they leave 0.6 of the variance, and gain more on levels finer than the pilot's. */
+const LEFT_BY_TWINS = 0.75;
 
 export function coarseningOf({ lead, stride }: Pattern, fine: Integrand, coarse: Integrand): Coarsening {
   const [more, fewer] = [drawsOf(fine).dimension, drawsOf(coarse).dimension];
@@ -37,6 +44,13 @@ const merged =
     if (index < lead || index >= lead + pairs) return fine(index < lead ? index : index + pairs);
     const first = 2 * index - lead - ((index - lead) % stride);
     return (fine(first) + fine(first + stride)) * Math.SQRT1_2;
+  };
+
+const swapped =
+  ({ lead, stride, pairs }: Coarsening, fine: (index: number) => number) =>
+  (index: number): number => {
+    if (index < lead || index >= lead + 2 * pairs) return fine(index);
+    return fine((index - lead) % (2 * stride) < stride ? index + stride : index - stride);
   };
 
 function varianceOf(values: number[]): number {
@@ -73,11 +87,18 @@ export async function findCoupling<P>(family: Family<P>): Promise<Coupling> {
 
   const { normals, payoffs } = pilotOf(fine);
   const coarsePayoff = payoffOf((await family.coarseFor(steps)).integrand);
-  const variances = patterns.map((pattern) => {
-    const coarsening = pattern && coarseningOf(pattern, fine, half);
-    return varianceOf(normals.map((z, path) => payoffs[path] - coarsePayoff(coarsening ? merged(coarsening, z) : z)));
-  });
+  const coarsenings = patterns.map((pattern) => pattern && coarseningOf(pattern, fine, half));
+  const corrections = coarsenings.map((coarsening) =>
+    normals.map((z, path) => payoffs[path] - coarsePayoff(coarsening ? merged(coarsening, z) : z)),
+  );
+  const variances = corrections.map(varianceOf);
   const best = Math.max(0, variances.indexOf(Math.min(...variances)));
+  const twinsPay = (coarsening: Coarsening): boolean => {
+    const twins = normals.map((z) => swapped(coarsening, z)).map(payoffOf(fine));
+    const averaged = corrections[best].map((correction, path) => correction + (twins[path] - payoffs[path]) / 2);
+    // A scheme that is exact has corrections of rounding alone.
+    return varianceOf(averaged) + Number.EPSILON * varianceOf(payoffs) < LEFT_BY_TWINS * variances[best];
+  };
   const cure = settings.coarse
     ? `make the model take the same draws whether '${settings.coarse}' is true or false`
     : "take the same number of draws in every step and check 'factors', or couple the levels yourself with 'coarse'";
@@ -85,6 +106,7 @@ export async function findCoupling<P>(family: Family<P>): Promise<Coupling> {
   const { file, line } = fine.site;
   return {
     pattern: patterns[best],
+    twins: coarsenings[best] !== undefined && (settings.twins ?? twinsPay(coarsenings[best])),
     factors: options.factors ?? patterns[best]?.stride ?? perStep,
     warnings: variances[best] > POOR * varianceOf(payoffs) ? [{ code: 'poor-coupling', message, file, line }] : [],
   };

@@ -1,4 +1,5 @@
 // One level: the fine path's estimates less the coarse path's, on the same draws. The first has no coarse path.
+// A fine path may share its weight with its antithetic twin.
 import { BATCHES } from '../../runtime/backends/contract/contract.js';
 import { DEFAULT_CAP, isQuasi, type GreeksOptions } from '../core/options.js';
 import type { Estimate, Jump, Level, Warning } from '../core/result.js';
@@ -19,15 +20,15 @@ const FIRST_RUN = { paths: 2 ** 10, chunks: 2 };
 /** Every level plans its jumps' windows for this many paths, so that their biases cancel from level to level. */
 const PLANNED_PATHS = 2 ** 20;
 
-/** The fine or the coarse path, and where its positions start. */
+/** The fine path, the coarse one or the twin, and where its positions start. */
 interface Side {
   quantities: Quantities;
   start: number;
-  sign: number;
+  weight: number;
 }
 
-export interface SignedJump<P> extends Jump<P> {
-  sign: number;
+export interface WeightedJump<P> extends Jump<P> {
+  weight: number;
 }
 
 const from = (start: number, accumulator: Accumulator): Accumulator => ({
@@ -35,10 +36,10 @@ const from = (start: number, accumulator: Accumulator): Accumulator => ({
   estimate: (position) => accumulator.estimate(start + position),
 });
 
-/** Gives the corrections the first positions of the sample. It must be called once both sides are in. */
+/** Gives the corrections the first positions of the sample. It must be called once all sides are in. */
 function addCorrections(estimator: Estimator, sides: Side[], names: string[]): void {
-  const terms = sides.map(({ quantities, start, sign }) => ({
-    sign,
+  const terms = sides.map(({ quantities, start, weight }) => ({
+    weight,
     positions: names.map((name) => start + quantities.positions.get(name)!),
   }));
   const last = estimator.summands.pop()!;
@@ -46,9 +47,8 @@ function addCorrections(estimator: Estimator, sides: Side[], names: string[]): v
     job: last.job,
     add(row, sample) {
       last.add(row, sample);
-      last.settle?.();
-      for (const { sign, positions } of terms)
-        for (let i = 0; i < positions.length; i++) sample[i] += sign * sample[positions[i]];
+      for (const { weight, positions } of terms)
+        for (let i = 0; i < positions.length; i++) sample[i] += weight * sample[positions[i]];
     },
   });
 }
@@ -80,28 +80,27 @@ export class LevelRun<P> {
     return level;
   }
 
-  private async plan({ wanted, session }: Family<P>, { pattern }: Coupling, stream: number): Promise<void> {
+  private async plan({ wanted, session }: Family<P>, { pattern, twins }: Coupling, stream: number): Promise<void> {
     const { fine, coarse, options } = this;
     const groups = Math.min(STEPS_IN_BATCH / this.steps, largestBatchOfPoints(drawsOf(fine.integrand).dimension));
     const layout = layoutFor(PLANNED_PATHS, powerOfTwoBelow(groups) * (options.antithetic ? 2 : 1));
     const { sampling, warnings } = await shapedSampling(fine.integrand, layout, options, session.seed, stream);
     this.warnings = warnings;
 
-    const paths: [Member<P>, Sampling][] = [[fine, sampling]];
-    if (coarse)
-      paths.push([
-        coarse,
-        pattern ? sampling.coarsened(coarseningOf(pattern, fine.integrand, coarse.integrand)) : sampling,
-      ]);
+    const coarsening = coarse && pattern && coarseningOf(pattern, fine.integrand, coarse.integrand);
+    const twin = twins && coarsening && sampling.coarsened({ ...coarsening, swaps: true });
+    const paths: [Member<P>, Sampling, weight: number][] = [[fine, sampling, twin ? 0.5 : 1]];
+    if (coarse) paths.push([coarse, coarsening ? sampling.coarsened(coarsening) : sampling, -1]);
+    if (twin) paths.push([fine, twin, 0.5]);
     const estimator = new Estimator();
-    for (const [{ integrand }, own] of paths) {
+    for (const [{ integrand }, own, weight] of paths) {
       const inner = new Estimator();
       const quantities = await addQuantities(inner, integrand, own, options, wanted);
       if (this.sides.length === 0) {
         [...quantities.positions.keys()].forEach((name, i) => this.positions.set(name, i));
         estimator.allocate(this.positions.size - 1);
       }
-      this.sides.push({ quantities, start: estimator.include(inner), sign: this.sides.length === 0 ? 1 : -1 });
+      this.sides.push({ quantities, start: estimator.include(inner), weight });
     }
     addCorrections(estimator, this.sides, [...this.positions.keys()]);
     await this.controls.addTo(estimator, sampling, { positions: this.positions, wanted });
@@ -139,7 +138,7 @@ export class LevelRun<P> {
     return { value, stderr: isExact ? 0 : stderr };
   }
 
-  /** The fine path's own estimate, and then the coarse path's. */
+  /** The fine path's own estimate, then the coarse path's, and then the twin's. */
   onEachSide(name: string): Estimate[] {
     return this.sides.map(({ quantities, start }) => quantities.read(from(start, this.simulator.accumulator), name));
   }
@@ -147,16 +146,17 @@ export class LevelRun<P> {
   get summary(): Level {
     const { steps, paths } = this;
     const { value, stderr } = this.read(nameOf());
-    return { steps, paths, mean: value, variance: stderr ** 2 * paths, cost: this.coarse ? 1.5 * steps : steps };
+    const cost = this.sides.reduce((sum, { weight }) => sum + (weight < 0 ? steps / 2 : steps), 0);
+    return { steps, paths, mean: value, variance: stderr ** 2 * paths, cost };
   }
 
-  review(): { jumps: SignedJump<P>[]; warnings: Warning[] } {
+  review(): { jumps: WeightedJump<P>[]; warnings: Warning[] } {
     const { accumulator } = this.simulator;
     const reviews = this.sides.map(({ quantities, start }) =>
       quantities.review<P>(from(start, accumulator), this.paths),
     );
     return {
-      jumps: reviews.flatMap(({ jumps }, i) => jumps.map((jump) => ({ ...jump, sign: this.sides[i].sign }))),
+      jumps: reviews.flatMap(({ jumps }, i) => jumps.map((jump) => ({ ...jump, weight: this.sides[i].weight }))),
       warnings: [...reviews.flatMap(({ warnings }) => warnings), ...this.controls.review(this.simulator)],
     };
   }

@@ -152,6 +152,9 @@ export async function multilevel<P>(
         ]),
       ),
     run: session.finish(sampling, { ...about, threads }, paths),
-    provenance: { ...session.provenance, options: { ...session.provenance.options, ...settings } },
+    provenance: {
+      ...session.provenance,
+      options: { ...session.provenance.options, ...settings, twins: coupling.twins },
+    },
   };
 }

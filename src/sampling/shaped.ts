@@ -43,7 +43,7 @@ export class ShapedSampling implements Sampling {
     return new ShapedSampling(layout, { ...stages, ...more }, { ...this.inputs, ...inputs }, chunkInputs);
   }
 
-  /** The same paths and weights, with draws merged for steps twice as long. They must lie within the dimension. */
+  /** The same paths and weights, with pairs of draws merged or swapped. They must lie within the dimension. */
   coarsened(coarsening: Coarsening): ShapedSampling {
     return coarsening.pairs > 0 ? this.with({ coarsening }) : this;
   }

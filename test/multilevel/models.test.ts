@@ -1,7 +1,7 @@
 import { multilevel, normCdf, price } from 'pathwise';
 import { describe, expect, it } from 'vitest';
 import { milsteinCall, milsteinCallParams, steppedBasket, steppedBasketParams } from '../../models/levels/index.js';
-import { expectNear } from '../support/expect.js';
+import { expectSharp } from '../support/sharp.js';
 import { caseData } from '../support/models.js';
 
 const expected = caseData('finance/expected.json');
@@ -47,7 +47,8 @@ describe('the basket', () => {
           )
         ).price;
       const [coarse, fine] = [await run({ steps: 4, coarse: true }), await run({ steps: 2 })];
-      expectNear({ value: coarse.value, stderr: Math.hypot(coarse.stderr, fine.stderr) }, fine.value, 0, payoff);
+      const stderr = Math.hypot(coarse.stderr, fine.stderr);
+      expectSharp({ value: coarse.value, stderr }, fine.value, { noise: 0.005 }, payoff);
     }
   });
 });

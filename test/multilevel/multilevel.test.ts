@@ -1,6 +1,8 @@
+import { fileURLToPath } from 'node:url';
 import { multilevel } from 'pathwise';
+import { load } from 'pathwise/transform';
 import { describe, expect, it } from 'vitest';
-import { expectNear } from '../support/expect.js';
+import { expectSharp } from '../support/sharp.js';
 import { caseData, loadCase, loadSource } from '../support/models.js';
 
 const expected = caseData('finance/expected.json');
@@ -43,10 +45,12 @@ describe('multilevel', () => {
     const result = await onEuler({ tolerance: 0.02 });
     expect(Math.abs(result.price.value - expected.european.price)).toBeLessThan(3 * 0.02);
     expect(result.price.stderr).toBeLessThan(0.02);
-    for (const name of ['spot', 'vol']) expectNear(result.greeks[name], expected.european.greeks[name], 0.003, name);
+    for (const name of ['spot', 'vol'])
+      expectSharp(result.greeks[name], expected.european.greeks[name], { noise: 0.005, bias: 0.003 }, name);
     expect(result.levels.map(({ steps }) => steps)).toEqual(result.levels.map((_, i) => 2 ** i));
     expect(result.levels.reduce((sum, { mean }) => sum + mean, 0)).toBeCloseTo(result.price.value, 10);
     expect(result.levels.reduce((sum, { paths }) => sum + paths, 0)).toBe(result.run.paths);
+    expect(result.provenance.options.twins).toBe(false);
     expect(Math.abs(result.rates.variance - 1)).toBeLessThan(0.2);
     expect(result.warnings).toEqual([]);
   });
@@ -62,8 +66,7 @@ describe('multilevel', () => {
 
   it("adds each level's jump terms", async () => {
     const result = await multilevel(more.digital, { spot: 100, steps: 1 }, { steps: 'steps', tolerance: 0.3 });
-    expectNear(result.greeks.spot, expected.digital.greeks.spot, 0.01);
-    expect(result.greeks.spot.stderr).toBeLessThan(0.15);
+    expectSharp(result.greeks.spot, expected.digital.greeks.spot, { noise: 0.08, bias: 0.01 });
     expect(result.jumps).toHaveLength(1);
     expect(result.jumps[0].greeks.spot.value).toBeCloseTo(result.greeks.spot.value, 10);
   });
@@ -75,9 +78,27 @@ describe('multilevel', () => {
     expect(result.warnings).toEqual([]);
   });
 
+  it('gives Milstein on Heston its rate with no Lévy areas, by antithetic twins', async () => {
+    const heston = await load(fileURLToPath(new URL('./heston.ts', import.meta.url)));
+    const options = { steps: 'steps', coarsest: 8, finest: 64, tolerance: 0.05 };
+    const run = (model, more) => multilevel(model, heston.params, { ...options, wrt: [], ...more });
+    const [twinned, plain] = [await run(heston.smooth), await run(heston.smooth, { twins: false })];
+    expect(twinned.rates.variance).toBeGreaterThan(1.7);
+    expect(plain.rates.variance).toBeLessThan(1.3);
+    expect(twinned.levels.map(({ cost }) => cost)).toEqual([8, 40, 80, 160]);
+    expectSharp(twinned.price, heston.params.spot, { noise: 0.0005 });
+
+    // QuantLib's analytic engine, and central differences of it.
+    const { price, greeks, provenance } = await run(heston.call, { wrt: ['spot', 'variance'] });
+    expect(provenance.options.twins).toBe(true);
+    expectSharp(price, 9.7801, { noise: 0.005, bias: 0.002 });
+    expectSharp(greeks.spot, 0.622, { noise: 0.005, bias: 0.002 });
+    expectSharp(greeks.variance, 38.688, { noise: 0.015, bias: 0.005 });
+  });
+
   it('stays unbiased where paths cannot be coupled, and warns', async () => {
     const result = await multilevel(more.tangled, nested, { steps: 'grid.steps', tolerance: 0.05, finest: 16 });
-    expectNear(result.price, 1);
+    expectSharp(result.price, 1, { noise: 0.05 });
     expect(codesOf(result)).toContain('poor-coupling');
   });
 
@@ -100,6 +121,7 @@ describe('multilevel', () => {
     [{ tolerance: 1, steps: 'step' }, /'step' is no number in the params.*'steps'/],
     [{ tolerance: 1, steps: 'vol' }, /'vol' is a real input, not a count/],
     [{ tolerance: 1, coarse: 'vol' }, /'vol' is no boolean/],
+    [{ tolerance: 1, coarse: 'rough', twins: true }, /'twins' cannot go with 'coarse'/],
     [{ tolerance: 1, momentMatch: true }, /'momentMatch' cannot go with multilevel/],
     [{ tolerance: 1, coarsest: 4, finest: 8 }, /'finest' must be at least 16/],
   ])('refuses %o', (options, message) => expect(onEuler(options)).rejects.toThrow(message));

@@ -35,10 +35,11 @@ export const LARGEST_TABLE = 2 ** 12;
 
 const NO_STAGES: Stages = { kind: 'shaped', dimension: 0 };
 const stagesOf = (recipe: Recipe): Stages => (recipe.kind === 'shaped' ? recipe : NO_STAGES);
+const drawsMerged = ({ coarsening }: Stages): number => (coarsening && !coarsening.swaps ? coarsening.pairs : 0);
 
 export function isStored(recipe: Recipe, mostDraws: number): boolean {
-  const { dimension, coarsening } = stagesOf(recipe);
-  return recipe.kind === 'given' || mostDraws <= Math.max(LARGEST_TABLE, dimension - (coarsening?.pairs ?? 0));
+  const stages = stagesOf(recipe);
+  return recipe.kind === 'given' || mostDraws <= Math.max(LARGEST_TABLE, stages.dimension - drawsMerged(stages));
 }
 
 /** The words of a block of draws. */
@@ -85,7 +86,7 @@ export class NormalSource {
     const quasi = mirrored((block) => this.quasiWords(stages, k, block));
 
     const isWhole = isStored(stages, this.mostDraws);
-    const length = Math.max(stages.dimension, isWhole ? this.mostDraws + (stages.coarsening?.pairs ?? 0) : 0);
+    const length = Math.max(stages.dimension, isWhole ? this.mostDraws + drawsMerged(stages) : 0);
     if (length > 0) this.fillTable(stages, length, quasi, random);
     if (stages.matched) this.match(stages);
     const weight = stages.shifted ? this.shift(stages) : 1;
@@ -213,18 +214,19 @@ export class NormalSource {
     return m.exp(m.neg(b.get(exponent)));
   }
 
-  /** Merges in place. The draws after the merged ones are the fine path's own. */
-  private coarsen({ lead, pairs, stride }: Coarsening, fine: PathNormals['at']): PathNormals['at'] {
+  /** Merges or swaps in place. The draws after the merged ones are the fine path's own. */
+  private coarsen({ lead, pairs, stride, swaps }: Coarsening, fine: PathNormals['at']): PathNormals['at'] {
     const { b, table } = this;
     const { m } = b;
     b.loop(0, pairs / stride, (step) =>
       b.loop(lead, lead + stride, (place) => {
         const first = m.iadd(m.imul(step, 2 * stride), place);
-        const sum = m.add(b.load(table, first), b.load(table, m.iadd(first, stride)));
-        b.store(table, m.iadd(m.imul(step, stride), place), m.mul(sum, Math.SQRT1_2));
+        const [early, late] = [b.load(table, first), b.load(table, m.iadd(first, stride))];
+        if (swaps) [late, early].forEach((draw, half) => b.store(table, m.iadd(first, half * stride), draw));
+        else b.store(table, m.iadd(m.imul(step, stride), place), m.mul(m.add(early, late), Math.SQRT1_2));
       }),
     );
-    if (this.mostDraws <= lead + pairs) return fine;
+    if (swaps || this.mostDraws <= lead + pairs) return fine;
     return (index) => fine(m.select(m.lt(index, lead + pairs), index, m.add(index, pairs)));
   }
 }

@@ -15,6 +15,8 @@ export interface Coarsening {
   lead: number;
   pairs: number;
   stride: number;
+  /** The two change places instead, which gives the fine path's antithetic twin: another with the same coarse path. */
+  swaps?: boolean;
 }
 
 /** The stages, in the order in which they apply. */
