@@ -33,6 +33,12 @@ export function pathNormals(seed: number, path: number, stream = 0): () => numbe
   };
 }
 
+/** One of them, without those before it. */
+export function normalAt(seed: number, path: number, stream: number, index: number): number {
+  const address = { seed: twoWords(seed), path: twoWords(path), stream };
+  return normalFromWord(plain, wordsAt(plain, address, Math.floor(index / WORDS_PER_BLOCK))[index % WORDS_PER_BLOCK]);
+}
+
 export function randomFrom(next: () => number): Random {
   return {
     normal: (mean?: number, sd?: number) => (mean === undefined ? next() : mean + sd! * next()),

@@ -43,6 +43,11 @@ const MOST_COST_PER_DATE = 2 ** 14;
 const WIDE = 0.05;
 
 function signFor(rule: ExerciseRule, integrand: Integrand): number {
+  if (rule.several) {
+    const message =
+      'bounds is for one exercise on a path, and this model has several; use price, or bound each trade alone';
+    throw new InputError(describeAt(siteOf(integrand, 0), message));
+  }
   const parties = rule.calls.map(({ party, dates }) => (dates.length > 0 ? party : undefined));
   if (!parties.includes('issuer')) return 1;
   if (!parties.includes('holder')) return signOf('issuer');

@@ -32,12 +32,12 @@ export function footprintOf(ir: ModelIr, params: unknown): { program: DeviceProg
   return { program, bytes: 4 * lengths.reduce((sum, length) => sum + length, 1 + program.tape) };
 }
 
-/** Asks a rule of the default basis at each exercise date. A run fits the rule, and may give it more pieces. */
+/** Asks a rule of the default basis at each exercise date. A run fits the rule, and may give it a deeper tree. */
 function withRule(program: Program): Program {
   const calls = callsOf(program).map(({ statement }): Statement => statement);
   // The length of a state that is held in an array is known only in a run, so the value stands alone there.
   const counts = calls.map((s) => ('buffer' in s && s.buffer ? 1 : s.args.length));
-  const forms = counts.map((count) => ({ terms: termsFor({}, count), pieces: 1 }));
+  const forms = counts.map((count) => ({ terms: termsFor({}, count), depth: 4 }));
   const b = new Builder();
   const date = b.cell(0, 'date');
   const result = inlineReplacing(b, program, (s, args) => {

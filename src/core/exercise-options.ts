@@ -6,18 +6,26 @@ export const PARTIES = ['holder', 'issuer'] as const;
 export type Party = (typeof PARTIES)[number];
 const HIGHEST_POWER = 12;
 
-/**
- * Where `above < value <= upTo`, exercise if the value is above a polynomial. Its variables are the value and then the
- * state, each clamped to `[low, high]`, less `centre`, over `scale`.
- */
-export interface RulePiece {
+/** The numbers with `above < x <= upTo`. An end that is left out is infinite. */
+export interface RuleRange {
   above?: number;
   upTo?: number;
+}
+
+/**
+ * Where the value is in its range, and the state `within` its own, exercise if the value is above a polynomial. Its
+ * variables are the value and then the state, each clamped to `[low, high]`, less `centre`, over `scale`.
+ */
+export interface RulePiece extends RuleRange {
+  /** A range for each entry of the state. Left out where the piece covers every state. */
+  within?: RuleRange[];
   /** How many paths it was fitted on. */
   paths: number;
   variables: { low: number; high: number; centre: number; scale: number }[];
   /** One for each of the call's terms. */
   coefficients: number[];
+  /** Changes to the coefficients, each the size of their sampling error. They give the rule's share of a Greek's error. */
+  errors?: number[][];
 }
 
 export interface RuleDate {
@@ -45,15 +53,17 @@ export interface ExerciseRule {
   model: string;
   method: (typeof FIT_METHODS)[number];
   paths: number;
+  /** Whether a path can exercise more than once. */
+  several?: boolean;
   calls: RuleCall[];
 }
 
 export interface ExerciseSettings {
   /** Default `'longstaff-schwartz'`. */
   method?: (typeof FIT_METHODS)[number];
-  /** Paths to fit on. Default 65,536, or fewer with many dates or terms. */
+  /** Paths to fit on. Default 131,072, or fewer with many dates or terms. */
   paths?: number;
-  /** Fit every product of the value and the state up to this degree. Default 7, or less with a large state. */
+  /** Fit one polynomial of this degree in the value and the state. By default, cubics are fitted piece by piece. */
   degree?: number;
   /** Or these terms, each as the powers of the value and then of each entry of the state. */
   basis?: number[][];

@@ -1,4 +1,5 @@
 // An accumulator that takes control variates off its estimates, each with the coefficient that fits it best.
+import { Elimination } from '../core/elimination.js';
 import type { Estimate } from '../core/result.js';
 import { Moments, type Accumulator } from '../run/moments.js';
 
@@ -59,29 +60,29 @@ export class Regression implements Accumulator {
     plain.add(sums, paths);
   }
 
-  /** Least squares by elimination, one control at a time. The error allows for the coefficients having been fitted. */
+  /** The error allows for the coefficients having been fitted. */
   estimate(position: number): Estimate {
     const { plain } = this;
     const fit = this.fits.get(position);
     if (!fit) return plain.estimate(position);
     const { variates, positions } = fit;
-    const [size, products] = [positions.length, fit.products.slice()];
+    const size = positions.length;
+    const freedomAfter = (kept: readonly number[]): number => plain.samples - 1 - kept.length;
+    const elimination = new Elimination(
+      fit.products,
+      size,
+      (k, unexplained, kept) =>
+        unexplained > REDUNDANT && freedomAfter(kept) > 2 && standingOf(variates[k], plain, plain.paths) === 'sound',
+    );
     const offsets = positions.map((each, i) => plain.means[each] - (variates[i]?.truth ?? 0));
-    let [freedom, leverage] = [plain.samples - 1, 1 / plain.paths];
-    variates.forEach((variate, k) => {
-      const pivot = products[k * size + k];
-      const isNew = pivot > REDUNDANT * fit.products[k * size + k];
-      if (!isNew || freedom <= 2 || standingOf(variate, plain, plain.paths) !== 'sound') return;
-      for (let i = k + 1; i < size; i++) {
-        const coefficient = products[i * size + k] / pivot;
-        offsets[i] -= coefficient * offsets[k];
-        for (let j = k + 1; j < size; j++) products[i * size + j] -= coefficient * products[k * size + j];
-      }
-      leverage += offsets[k] ** 2 / pivot;
-      freedom--;
-    });
+    let leverage = 1 / plain.paths;
+    for (const k of elimination.kept) {
+      for (let i = k + 1; i < size; i++) offsets[i] -= elimination.slope(i, k) * offsets[k];
+      leverage += offsets[k] ** 2 / elimination.pivot(k);
+    }
+    const freedom = freedomAfter(elimination.kept);
     // What elimination leaves is known only to within the rounding of what it started from.
-    const residual = Math.max(products.at(-1)!, Number.EPSILON * fit.products.at(-1)!);
+    const residual = Math.max(elimination.pivot(size - 1), Number.EPSILON * fit.products.at(-1)!);
     return { value: offsets.at(-1)!, stderr: freedom > 0 ? Math.sqrt((residual / freedom) * leverage) : Infinity };
   }
 }

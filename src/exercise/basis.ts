@@ -2,12 +2,15 @@
 import { InputError } from '../../runtime/support/errors.js';
 import type { ExerciseSettings } from '../core/exercise-options.js';
 
-const DEFAULT_DEGREE = 7;
+const DEFAULT_DEGREE = 3;
 /** A fit costs the square of the number of terms. */
 const AFFORDABLE = { cubic: 36, quadratic: 80 };
 const MOST_TERMS = 1000;
 
 export const degreeOf = (powers: number[]): number => powers.reduce((a, b) => a + b, 0);
+
+/** Each variable as often as its power. */
+export const factorsOf = (powers: number[]): number[] => powers.flatMap((power, i) => Array<number>(power).fill(i));
 
 /** How many products there are of up to this degree. */
 export function countUpTo(degree: number, variables: number): number {
@@ -27,7 +30,7 @@ function defaultTerms(variables: number): number[][] {
   let degree = DEFAULT_DEGREE;
   while (countUpTo(degree, variables) > (degree > 2 ? AFFORDABLE.cubic : AFFORDABLE.quadratic) && degree > 1) degree--;
   const withValue = Array.from({ length: variables }, (_, i) => product(0, i));
-  return [...allUpTo(degree, variables), ...withValue, product(0, 0, 0), product(0, 0, 0, 0)];
+  return [...allUpTo(degree, variables), ...withValue, product(0, 0, 0)];
 }
 
 /** Lowest degree first. The constant and the value are always among them. */
@@ -46,4 +49,13 @@ export function termsFor({ degree, basis }: ExerciseSettings, variables: number)
   const always = [0, 1].map((power) => [power, ...new Array<number>(variables - 1).fill(0)]);
   const distinct = new Map([...always, ...chosen].map((powers) => [String(powers), powers]));
   return [...distinct.values()].sort((a, b) => degreeOf(a) - degreeOf(b));
+}
+
+/** A term in a variable that is not free adds nothing if the basis has every product of its degree in the rest. */
+export function withoutSpanned(terms: number[][], free: number[]): number[][] {
+  const isFree = (powers: number[]): boolean => powers.every((power, i) => power === 0 || free.includes(i));
+  const degrees = terms.filter(isFree).map(degreeOf);
+  const isComplete = (degree: number): boolean =>
+    degrees.filter((own) => own <= degree).length === countUpTo(degree, free.length);
+  return terms.filter((powers) => isFree(powers) || !isComplete(degreeOf(powers)));
 }

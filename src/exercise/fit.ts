@@ -1,138 +1,178 @@
-// Fits a rule backwards through the dates (Longstaff and Schwartz, 2001; Tsitsiklis and van Roy, 1999).
-//
-// The target is the value, plus what the model returns if the path holds on, less what it returns if the path
-// exercises. That is the usual continuation value where exercise returns the value; and whatever else the model pays,
-// before or after, is counted as it really falls.
-//
-// Each regression also finds the part of the target that the draws up to the next date explain, and takes it out of the
-// path's cashFlow, as a hedge would. Its mean is zero, so earlier dates get the same fit with far less noise.
-import { Pacer } from '../../runtime/support/pacer.js';
-import { RECORD } from '../../transform/exercise/records.js';
-import type { ExerciseRule, RuleDate, RulePiece } from '../core/exercise-options.js';
-import type { Sample, Visits } from './paths.js';
-import { regress } from './regress.js';
+// Chooses how a model's rule is fitted, and on how many paths.
+import { InputError } from '../../runtime/support/errors.js';
+import type { ExerciseRule, ExerciseSettings, RuleCall, RulePiece } from '../core/exercise-options.js';
+import type { Integrand } from '../job/integrand.js';
+import { termsFor } from './basis.js';
+import { induct, type InductionSpec } from './induction.js';
+import { partiesOf, signOf } from './party.js';
+import { measure, type FitRun, type Measures } from './measure.js';
+import { siteOf } from './paths.js';
+import type { Basis } from './regress.js';
+import { byRight, rightsOf, type Counter, type Rights } from './rights.js';
+import { Rollouts } from './rollouts.js';
+import { gather, recordLayoutOf, type Sample, type Visits } from './sample.js';
+import { trimmed } from './tables.js';
 
-/** Differences below this share of a payoff are rounding. */
-const ROUNDING = 1e-12;
+const DEFAULT_PATHS = { most: 2 ** 17, fewest: 2 ** 11, fewestRolledOut: 2 ** 13 };
+/** What the default number of paths keeps within: numbers in memory, rows and multiplications in regressions, and operations. */
+const BUDGET = { numbers: 2 ** 25, rows: 2 ** 22, products: 2 ** 32, rollouts: 2 ** 35 };
+/** The errors of many dates partly cancel, so the paths can fall as the root of the regressions, from this many. */
+const PATHS_FOR_ONE = 2 ** 18;
+const MOST_NUMBERS = 2 ** 28;
+/** Enough to show whose right each date is. */
+const SURVEY_PATHS = 2 ** 9;
 
-export interface FitSpec {
-  method: ExerciseRule['method'];
-  /** For each call: its terms, and 1 if exercise is meant to raise the payoff or -1 if to lower it. */
-  terms: number[][][];
-  signs: number[];
+/** `uses` is how many regressions a date has. */
+function pathsFor(settings: ExerciseSettings, measures: Measures, uses = 1): number {
+  const { mostCalls } = measures;
+  const numbers = mostCalls * recordLayoutOf(measures).recordLength;
+  const rows = mostCalls * uses;
+  const products = (rows * Math.max(...basesFor(settings, measures).map(({ terms }) => terms.length)) ** 2) / 2;
+  const wanted = Math.min(DEFAULT_PATHS.most, PATHS_FOR_ONE / Math.sqrt(rows));
+  const limits = [wanted, BUDGET.numbers / numbers, BUDGET.rows / rows, BUDGET.products / products];
+  const chosen = settings.paths ?? Math.max(Math.floor(Math.min(...limits)), DEFAULT_PATHS.fewest);
+  if (chosen * numbers <= MOST_NUMBERS) return chosen;
+  const cure = `set 'exercise.paths' to ${Math.floor(MOST_NUMBERS / numbers)} or less`;
+  throw new InputError(`fitting a rule on ${chosen} paths of ${mostCalls} dates needs over 2 GB of memory; ${cure}`);
 }
 
-type Range = [above: number, upTo: number];
+const basesFor = (settings: ExerciseSettings, { slots }: Measures): Basis[] =>
+  slots.shapes.map(({ width }) => ({
+    terms: termsFor(settings, 1 + width),
+    adapts: settings.degree === undefined && !settings.basis,
+  }));
 
-/**
- * The ranges of the value in which exercise can pay. For an option that is "in the money", above 0; but a call price
- * or a fee makes a negative value worth taking, and coupons in the value raise the level at which it is worthless.
- */
-function rangesOf({ rows, count, length }: Visits, sign: number, alternatives: Float64Array[]): Range[] {
-  let [least, most, floor] = [Infinity, -Infinity, -Infinity];
-  for (const alternative of alternatives) {
-    for (let at = 0; at < count * length; at += length) {
-      const payoff = rows[at + RECORD.payoff];
-      const value = rows[at + RECORD.variables];
-      if (value > most) most = value;
-      if (value < least && sign * (payoff - alternative[rows[at]]) > ROUNDING * Math.abs(payoff)) least = value;
-    }
-  }
-  if (least === Infinity) return [];
-  for (let at = RECORD.variables; at < count * length; at += length)
-    if (rows[at] < least && rows[at] > floor) floor = rows[at];
-  if (least > 0) return [[Math.max(floor, 0), Infinity]];
-  if (most <= 0) return [[floor, Infinity]];
-  return [
-    [0, Infinity],
-    [floor, 0],
-  ];
+const undated = (integrand: Integrand, { slots }: Measures, bases: Basis[]): RuleCall[] =>
+  slots.shapes.map(({ width }, i) => ({
+    line: siteOf(integrand, i).line,
+    party: 'holder',
+    state: width,
+    terms: bases[i].terms,
+    dates: [],
+  }));
+
+type Fitted = Pick<ExerciseRule, 'paths' | 'calls'>;
+
+/** A call is shown as the issuer's if it is that in every right that it serves. */
+function withParties(calls: RuleCall[], groups: Visits[][], signs: number[][]): RuleCall[] {
+  return calls.map((own, call) => {
+    const served = signs.filter((_, right) => groups[right].some(({ date }) => date.call === call));
+    const isIssuers = served.length > 0 && served.every((sign) => sign[call] < 0);
+    return trimmed({ ...own, party: isIssuers ? 'issuer' : 'holder' });
+  });
 }
 
-/** A last date with no path in the money takes any value above 0, which a rarer path may yet be offered. */
-function unfitted({ rows, count, length, variables, date }: Visits, { terms }: FitSpec): RulePiece[] {
-  for (let at = RECORD.variables; at < count * length; at += length) if (rows[at] > 0) return [];
-  const scalings = Array.from({ length: variables }, () => ({ low: 0, high: 0, centre: 0, scale: 1 }));
-  return [{ above: 0, paths: 0, variables: scalings, coefficients: terms[date.call].map(() => 0) }];
+/** Confines a piece to the states that have had this many uses. */
+function afterUses(piece: RulePiece, { byCall }: Counter, call: number, uses: number): RulePiece {
+  const { entry, counts } = byCall.get(call)!;
+  const own = counts[uses];
+  const [below, above] = [Math.max(...counts.filter((x) => x < own)), Math.min(...counts.filter((x) => x > own))];
+  const range = {
+    ...(below > -Infinity && { above: (below + own) / 2 }),
+    ...(above < Infinity && { upTo: (own + above) / 2 }),
+  };
+  return { ...piece, within: (piece.within ?? piece.variables.slice(1).map(() => ({}))).with(entry, range) };
 }
 
-class Induction {
-  /** What each path returns under the rule so far, or, for Tsitsiklis and van Roy, is expected to. */
-  private readonly cashFlow: Float64Array;
-  private readonly chosen: Int32Array;
-  private readonly scratch: Float64Array[] = [];
-
+class Fitter {
   constructor(
-    private readonly never: Float64Array,
-    /** The sum of each path's draws up to the date after the one at hand. */
-    private readonly walks: Float64Array,
-    private readonly spec: FitSpec,
-  ) {
-    this.cashFlow = never.slice();
-    this.chosen = new Int32Array(never.length);
+    private readonly integrand: Integrand,
+    private readonly settings: ExerciseSettings,
+    private readonly run: FitRun,
+  ) {}
+
+  /** For each right, the sign of each call. */
+  private signsOf(groups: Visits[][], { slots }: Measures, rights: Rights): number[][] {
+    const { party } = this.settings;
+    if (party) return groups.map(() => slots.shapes.map(() => signOf(party)));
+    return partiesOf(this.integrand, slots, groups, rights.areSeveral).map((parties) => parties.map(signOf));
   }
 
-  step(visits: Visits, isLast: boolean): RulePiece[] {
-    const { signs, method } = this.spec;
-    const sign = signs[visits.date.call];
-    // Against another party, never exercising is not one's own choice to make.
-    const ranges = rangesOf(visits, sign, signs.includes(-sign) ? [this.never, this.cashFlow] : [this.never]);
-    if (isLast && ranges.length === 0) return unfitted(visits, this.spec);
-    if (method === 'tsitsiklis-van-roy')
-      this.fit(visits, [-Infinity, Math.min(...ranges.map(([above]) => above))], false);
-    const pieces = ranges.flatMap((range) => this.fit(visits, range, true) ?? []);
-    const { rows, count, length } = visits;
-    for (let at = 0; at < count * length; at += length) this.walks[rows[at]] = rows[at + RECORD.walk];
+  /** A right with several uses is fitted from its last use to its first, each on paths that have just that many left. */
+  private async piecesOf(
+    dates: Visits[],
+    sample: Sample,
+    measures: Measures,
+    spec: InductionSpec,
+    counter?: Counter,
+  ): Promise<RulePiece[][]> {
+    const { signal } = this.run.options;
+    if (!counter) return induct(dates, sample, spec, [], signal);
+    const run = { ...this.run, paths: sample.never.length };
+    const later = dates.map(() => new Float64Array(run.paths));
+    const pieces = dates.map((): RulePiece[] => []);
+    for (let count = counter.uses - 1; count >= 0; count--) {
+      const head = { dates: dates.map(({ date }) => date), count };
+      const own = count === 0 ? sample : await gather(this.integrand, measures, run, head);
+      const bySlot = new Map(own.dates.map((visits) => [measures.slots.of(visits.date), visits]));
+      const met = head.dates.map((date) => bySlot.get(measures.slots.of(date)));
+      (await induct(met, own, spec, later, signal)).forEach((found, i) =>
+        pieces[i].unshift(...found.map((piece) => afterUses(piece, counter, head.dates[i].call, count))),
+      );
+    }
     return pieces;
   }
 
-  private fit(visits: Visits, [above, upTo]: Range, mayExercise: boolean): RulePiece | undefined {
-    const { cashFlow, walks, chosen, spec } = this;
-    const { rows, length, variables, date } = visits;
-    const sign = spec.signs[date.call];
-    let count = 0;
-    for (let at = 0, end = visits.count * length; at < end; at += length)
-      if (rows[at + RECORD.variables] > above && rows[at + RECORD.variables] <= upTo) chosen[count++] = at;
-    if (count === 0) return undefined;
+  async separately(measures: Measures, first: Sample, rights: Rights): Promise<Fitted> {
+    const { integrand, settings, run } = this;
+    const { method = 'longstaff-schwartz' } = settings;
+    const counterOf = ({ date }: Visits): Counter | undefined => rights.counters.get(rights.at(date));
+    const uses = first.dates.reduce((sum, visits) => sum + (counterOf(visits)?.uses ?? 1), 0) / first.dates.length;
+    const paths = pathsFor(settings, measures, uses || 1);
+    const sample = paths < run.paths ? await gather(integrand, measures, { ...run, paths }) : first;
+    const bases = basesFor(settings, measures);
+    const groups = byRight(sample.dates, rights);
+    const signs = this.signsOf(groups, measures, rights);
+    const fitted = new Map<Visits, RulePiece[]>();
+    for (const [right, dates] of groups.entries()) {
+      const spec = { method, bases, signs: signs[right] };
+      const pieces = await this.piecesOf(dates, sample, measures, spec, counterOf(dates[0]));
+      dates.forEach((visits, i) => fitted.set(visits, pieces[i]));
+    }
+    const calls = undated(this.integrand, measures, bases);
+    for (const visits of sample.dates)
+      calls[visits.date.call].dates.push({
+        passes: visits.date.passes,
+        paths: visits.count,
+        pieces: fitted.get(visits)!,
+      });
+    return { paths: sample.never.length, calls: withParties(calls, groups, signs) };
+  }
 
-    const [target, shock, ...columns] = Array.from({ length: 2 + variables }, (_, i) =>
-      (this.scratch[i] ??= new Float64Array(cashFlow.length)).subarray(0, count),
-    );
-    for (let i = 0; i < count; i++) {
-      const at = chosen[i];
-      target[i] = sign * (cashFlow[rows[at]] - rows[at + RECORD.payoff]) + rows[at + RECORD.variables];
-      shock[i] = walks[rows[at]] - rows[at + RECORD.walk];
-      for (let k = 0; k < variables; k++) columns[k][i] = rows[at + RECORD.variables + k];
-    }
-    const fitted = regress(columns, target, shock, spec.terms[date.call]);
-    const usesFit = spec.method === 'tsitsiklis-van-roy';
-    for (let i = 0; i < count; i++) {
-      const at = chosen[i];
-      const loss = target[i] - rows[at + RECORD.variables];
-      if (mayExercise && loss < 0) cashFlow[rows[at]] = rows[at + RECORD.payoff];
-      else if (usesFit) cashFlow[rows[at]] = rows[at + RECORD.payoff] + sign * loss;
-      else cashFlow[rows[at]] -= sign * shock[i];
-    }
-    return { ...(above > -Infinity && { above }), ...(upTo < Infinity && { upTo }), ...fitted };
+  async together(rights: Rights): Promise<Fitted> {
+    const { integrand, settings, run } = this;
+    if (settings.method === 'tsitsiklis-van-roy')
+      throw new InputError(
+        "exercise method 'tsitsiklis-van-roy' is not for rights that bear on one another; leave it out",
+      );
+    const measures = await measure(integrand, run, true);
+    const bases = basesFor(settings, measures);
+    const rollouts = new Rollouts(integrand, measures, undated(integrand, measures, bases));
+    const survey: Visits[] = [];
+    for (const date of rollouts.dates) survey.push(await rollouts.visitsAt(date, { ...run, paths: SURVEY_PATHS }));
+    const groups = byRight(survey, rights);
+    const signs = this.signsOf(groups, measures, rights);
+    const signAt = new Map(groups.flatMap((dates, right) => dates.map(({ date }) => [date, signs[right][date.call]])));
+
+    const affordable = Math.floor(BUDGET.rollouts / (rollouts.cost * rollouts.dates.length));
+    const { paths = Math.max(Math.min(affordable, DEFAULT_PATHS.most), DEFAULT_PATHS.fewestRolledOut) } = settings;
+    const calls = await rollouts.fit(bases, (date) => signAt.get(date)!, { ...run, paths });
+    return { paths, calls: withParties(calls, groups, signs) };
   }
 }
 
-/** The dates of each call. `pause` is awaited between dates. */
-export async function fitDates(
-  { never, walks, dates }: Sample,
-  spec: FitSpec,
-  signal?: AbortSignal,
-): Promise<RuleDate[][]> {
-  const pacer = new Pacer();
-  const induction = new Induction(never, walks, spec);
-  const fitted = spec.terms.map((): RuleDate[] => []);
-  for (const visits of dates.toReversed()) {
-    await pacer.pace(signal);
-    fitted[visits.date.call].push({
-      passes: visits.date.passes,
-      paths: visits.count,
-      pieces: induction.step(visits, visits === dates.at(-1)),
-    });
-  }
-  return fitted.map((own) => own.reverse());
+export async function fitRule(
+  integrand: Integrand,
+  settings: ExerciseSettings,
+  { seed, options }: Omit<FitRun, 'paths'>,
+): Promise<Omit<ExerciseRule, 'model'>> {
+  const measures = await measure(integrand, { seed, options, paths: settings.paths ?? DEFAULT_PATHS.most });
+  const run = { seed, options, paths: pathsFor(settings, measures) };
+  const sample = await gather(integrand, measures, run);
+  const rights = await rightsOf(integrand, measures.slots, sample, run);
+  const fitter = new Fitter(integrand, settings, run);
+  const { paths, calls } = await (rights.areSeparate
+    ? fitter.separately(measures, sample, rights)
+    : fitter.together(rights));
+  return { method: settings.method ?? 'longstaff-schwartz', paths, ...(rights.areSeveral && { several: true }), calls };
 }

@@ -1,12 +1,13 @@
 // Whose right each call of `holder.exercises` is: one who gains as the payoff rises, or one who pays it.
-import { describeAt, InputError } from '../../runtime/support/errors.js';
+import { describeAt, InputError, type Site } from '../../runtime/support/errors.js';
 import { cached } from '../../runtime/support/cache.js';
 import type { Slots } from '../../transform/exercise/calls.js';
 import { RECORD } from '../../transform/exercise/records.js';
 import { signsOf } from '../../transform/exercise/sign.js';
 import type { Integrand } from '../job/integrand.js';
 import type { Party } from '../core/exercise-options.js';
-import { datedIntegrand, siteOf, type Sample, type Visits } from './paths.js';
+import { datedIntegrand, siteOf } from './paths.js';
+import type { Visits } from './sample.js';
 
 export const signOf = (party: Party): number => (party === 'holder' ? 1 : -1);
 
@@ -17,46 +18,76 @@ const CURE =
   "set exercise: { party: 'issuer' } (--exercise-party issuer) if exercise is meant to lower what the model returns, " +
   "or 'holder' if to raise it";
 
+const BOOK_CURE =
+  'offer the very amount that the trade adds to the result, notional included, or minus that amount where the other ' +
+  "side decides; or, if all the rights are one party's, ";
+
 /** The correlation of the value with what exercise adds to the payoff, in standard errors. */
-function evidence({ rows, count, length }: Visits, never: Float64Array): number {
-  const gainAt = (at: number): number => rows[at + RECORD.payoff] - never[rows[at]];
+function evidence(visits: Visits): number {
+  const [values, gains, { count }] = [visits.column(visits.valueAt), visits.gains(), visits];
   let [x, y, xx, xy, yy] = [0, 0, 0, 0, 0];
-  for (let at = 0; at < count * length; at += length) {
-    const [value, gain] = [rows[at + RECORD.variables] - rows[RECORD.variables], gainAt(at) - gainAt(0)];
-    [x, y, xx, xy, yy] = [x + value, y + gain, xx + value * value, xy + value * gain, yy + gain * gain];
+  for (let i = 0; i < count; i++) {
+    const [value, gain] = [values[i] - values[0], gains[i] - gains[0]];
+    x += value;
+    y += gain;
+    xx += value * value;
+    xy += value * gain;
+    yy += gain * gain;
   }
   return (count * xy - x * y) / Math.sqrt(((count * xx - x * x) * (count * yy - y * y)) / count) || 0;
 }
 
-function isEverPositive(dates: Visits[], field: number, sign = 1): boolean {
-  return dates.some(({ rows, count, length }) => {
-    for (let at = field; at < count * length; at += length) if (sign * rows[at] > 0) return true;
-    return false;
-  });
+/** What the paths show at one call, in one right. */
+interface Reading {
+  /** 1 if the result clearly goes with the value, -1 if against it, and else 0. */
+  trend: number;
+  isOffer: boolean;
+  isCost: boolean;
+  isEverPaid: boolean;
+}
+
+function readingOf(dates: Visits[]): Reading {
+  const total = dates.reduce((sum, visits) => sum + evidence(visits), 0);
+  const isOffer = dates.some((visits) => visits.column(visits.valueAt).some((value) => value > 0));
+  return {
+    trend: Math.abs(total) > CLEARLY * dates.length ? Math.sign(total) : 0,
+    isOffer,
+    isCost: !isOffer && dates.some((visits) => visits.column(visits.valueAt).some((value) => value < 0)),
+    isEverPaid: dates.some((visits) => visits.column(RECORD.payoff).some((payoff) => payoff > 0)),
+  };
 }
 
 /** `sign` is the source's: see `signsOf`. Undefined where the sign looks reversed, but may not be meant so. */
-function partyOf(sign: number | undefined, dates: Visits[], never: Float64Array): Party | undefined {
+function partyOf(sign: number | undefined, reading: Reading, isBook: boolean): Party | undefined {
+  const { trend, isOffer, isCost, isEverPaid } = reading;
   if (sign === 1) return 'holder';
-  const isOpposed = dates.reduce((sum, visits) => sum + evidence(visits, never), 0) < -CLEARLY * dates.length;
-  const isOffer = isEverPositive(dates, RECORD.variables);
-  const isCost = !isOffer && isEverPositive(dates, RECORD.variables, -1);
   // A positive price that the model pays out could be a put's, or a call's that lacks its minus sign.
-  if (sign === -1) return isOpposed || !isOffer ? 'issuer' : undefined;
-  return isOpposed || (isCost && isEverPositive(dates, RECORD.payoff)) ? undefined : 'holder';
+  if (sign === -1) return trend < 0 || !isOffer ? 'issuer' : undefined;
+  // The sign of a book's result says nothing of one trade's.
+  return trend < 0 || (isCost && (isEverPaid || isBook)) ? undefined : 'holder';
 }
 
-export function partiesOf(integrand: Integrand, slots: Slots, { dates, never }: Sample): Party[] {
-  const { program } = datedIntegrand(integrand, slots);
-  const signs = cached(signsOf, program);
-  return slots.shapes.map((_, call) => {
-    const party = partyOf(
-      signs.get(call),
-      dates.filter(({ date }) => date.call === call),
-      never,
+/** For each right, the party of each call. `isBook` says that a path can exercise more than once. */
+export function partiesOf(integrand: Integrand, slots: Slots, rights: Visits[][], isBook: boolean): Party[][] {
+  const signs = cached(signsOf, datedIntegrand(integrand, slots).program);
+  const sites = slots.shapes.map((_, call) => siteOf(integrand, call));
+  const readings = rights.map((dates) =>
+    sites.map((_, call) => readingOf(dates.filter(({ date }) => date.call === call))),
+  );
+  // A line that offers one trade what it pays is written for the holder, so a trade that goes against it is sold.
+  const isBought = ({ file, line }: Site): boolean =>
+    readings.some((own) =>
+      own.some(
+        ({ trend, isOffer }, call) => trend > 0 && isOffer && sites[call].file === file && sites[call].line === line,
+      ),
     );
-    if (party) return party;
-    const message = `the sign looks reversed: what the model returns on exercise goes against the value offered here; ${CURE}`;
-    throw new InputError(describeAt(siteOf(integrand, call), message));
-  });
+  return readings.map((own) =>
+    own.map((reading, call) => {
+      const party = partyOf(signs.get(call), reading, isBook);
+      if (party) return party;
+      if (isBook && reading.trend < 0 && reading.isOffer && isBought(sites[call])) return 'issuer';
+      const message = 'the sign looks reversed: what the model returns on exercise goes against the value offered here';
+      throw new InputError(describeAt(sites[call], `${message}; ${isBook ? BOOK_CURE : ''}${CURE}`));
+    }),
+  );
 }

@@ -8,22 +8,33 @@ import {
   PARTIES,
   type ExerciseRule,
   type RuleCall,
+  type RuleDate,
   type RulePiece,
+  type RuleRange,
 } from '../core/exercise-options.js';
-import { siteOf, type Measures, type Sample } from './paths.js';
+import { measure, type FitRun } from './measure.js';
+import { siteOf } from './paths.js';
+import { FOLDS } from './regress.js';
+import { rightsOf } from './rights.js';
+import { gather } from './sample.js';
 
 const listOf = <T>(list: T[], test: (item: T) => boolean, length = list?.length): boolean =>
   Array.isArray(list) && list.length === length && Array.from(list).every(test);
 const isCount = (n: number): boolean => Number.isInteger(n) && n >= 0;
 
+const isRange = (range: RuleRange): boolean =>
+  isRecord(range) && [range.above, range.upTo].every((end) => end === undefined || Number.isFinite(end));
+
 function isPiece(piece: RulePiece, { state, terms }: RuleCall): boolean {
   const isScaling = (own: RulePiece['variables'][number]): boolean =>
     isRecord(own) && [own.low, own.high, own.centre, own.scale, 1 / own.scale].every(Number.isFinite);
+  const isCoefficients = (own: number[]): boolean => listOf(own, Number.isFinite, terms.length);
   return (
-    isRecord(piece) &&
-    [piece.above, piece.upTo].every((end) => end === undefined || Number.isFinite(end)) &&
+    isRange(piece) &&
+    (piece.within === undefined || listOf(piece.within, isRange, state)) &&
+    (piece.errors === undefined || listOf(piece.errors, isCoefficients, FOLDS)) &&
     listOf(piece.variables, isScaling, 1 + state) &&
-    listOf(piece.coefficients, Number.isFinite, terms.length)
+    isCoefficients(piece.coefficients)
   );
 }
 
@@ -58,15 +69,31 @@ export function checkForm(rule: ExerciseRule, integrand: Integrand, model: strin
 /** A date that this share of paths reaches on one side must be known to the other. Rarer ones come and go by chance. */
 const COMMON = 1 / 16;
 
-export function checkDates(rule: ExerciseRule, integrand: Integrand, { slots }: Measures, sample: Sample): void {
+/** Enough to see the dates of a model, against those of a given rule. */
+const CHECKING_PATHS = 2 ** 9;
+
+export async function checkDates(
+  rule: ExerciseRule,
+  integrand: Integrand,
+  { seed, options }: Omit<FitRun, 'paths'>,
+): Promise<void> {
+  const run = { seed, options, paths: CHECKING_PATHS };
+  const measures = await measure(integrand, run);
+  const sample = await gather(integrand, measures, run);
+  if (!rule.several && (await rightsOf(integrand, measures.slots, sample, run)).areSeveral)
+    throw misfit('it is for one exercise on a path, and the model has several');
+  // Some dates are open only after an exercise.
+  const { slots } = rule.several ? await measure(integrand, run, true) : measures;
   rule.calls.forEach(({ dates, state }, call) => {
     const { file, line } = siteOf(integrand, call);
     const met = sample.dates.filter(({ date }) => date.call === call);
-    const fitted = new Map(dates.map(({ passes, paths }) => [String(passes), paths / rule.paths]));
-    const seen = new Map(met.map(({ date, count }) => [String(date.passes), count / sample.never.length]));
-    const lacks = (a: typeof seen, b: typeof seen): boolean =>
-      [...a].some(([date, share]) => share >= COMMON && !b.has(date));
-    if (lacks(fitted, seen) || lacks(seen, fitted))
+    const [fitted, seen] = [dates, met.map(({ date }) => date)].map(
+      (all) => new Set(all.map(({ passes }) => `${passes}`)),
+    );
+    const isGone = ({ passes, paths }: RuleDate): boolean =>
+      paths >= COMMON * rule.paths && !(rule.several ? slots.has({ call, passes }) : seen.has(`${passes}`));
+    const isNew = met.some(({ date, count }) => count >= COMMON * run.paths && !fitted.has(`${date.passes}`));
+    if (isNew || dates.some(isGone))
       throw misfit(`its ${fitted.size} dates at ${file}:${line} are not the ${seen.size} that the model has`);
     const { width } = slots.shapes[call];
     if (seen.size > 0 && fitted.size > 0 && width !== state)

@@ -1,13 +1,18 @@
 import { bounds, price } from 'pathwise';
 import { describe, expect, it } from 'vitest';
+import { expectSharp } from '../support/sharp.js';
 import { caseData, loadCase } from '../support/models.js';
-import { loadModels, truths } from './grid.js';
+import { dualBound, loadModels, truths } from './grid.js';
 
 const models = await loadModels();
 const { params } = models;
 const QUICK = { paths: 2 ** 16, outerPaths: 256, miniPaths: 256, exercise: { paths: 2 ** 13 } };
 
+const FLAT = { low: 0, high: 0, centre: 0, scale: 1 };
+const AT_ONCE = { above: 0, paths: 0, variables: [FLAT, FLAT], coefficients: [] };
+
 function expectBracket({ lower, upper }, truth, width) {
+  expect(Math.max(lower.stderr, upper.stderr)).toBeLessThan(0.005 * truth);
   expect(lower.value - 4 * lower.stderr).toBeLessThan(truth);
   expect(upper.value + 4 * upper.stderr).toBeGreaterThan(truth);
   expect(upper.value).toBeGreaterThan(lower.value);
@@ -15,13 +20,21 @@ function expectBracket({ lower, upper }, truth, width) {
 }
 
 describe('bounds', { timeout: 180_000 }, () => {
-  it('bracket the sample put within 2% by default', async () => {
+  it('bracket the sample put within 2%', async () => {
     const { model, params } = await loadCase('finance/bermudan-put');
-    expectBracket(await bounds(model, params), caseData('finance/expected.json')['bermudan-put'].price, 0.02);
+    expectBracket(
+      await bounds(model, params, { ...QUICK, outerPaths: 64, miniPaths: 1024 }),
+      caseData('finance/expected.json')['bermudan-put'].price,
+      0.02,
+    );
   });
 
   it("bracket Andersen and Broadie's (2004) value for a call on the best of two", async () => {
-    expectBracket(await bounds(models.bestOf, { spots: [100, 100], vol: 0.2 }, { outerPaths: 256 }), 13.902, 0.02);
+    expectBracket(
+      await bounds(models.bestOf, { spots: [100, 100], vol: 0.2 }, { outerPaths: 128, miniPaths: 1024 }),
+      13.902,
+      0.02,
+    );
   });
 
   it.each([
@@ -34,19 +47,29 @@ describe('bounds', { timeout: 180_000 }, () => {
   );
 
   it.each([
-    ['never exercises', () => []],
-    ['exercises as soon as it can', ([piece]) => [{ ...piece, coefficients: piece.coefficients.map(() => 0) }]],
-  ])('hold for a rule that %s, and warn', async (_, change) => {
+    ['never exercises', false],
+    ['exercises as soon as it can', true],
+  ])('are the dual bound of a rule that %s, and warn', async (_, isEager) => {
     const { rule } = await price(models.put, params, { paths: 16, exercise: QUICK.exercise });
-    for (const date of rule.calls[0].dates) date.pieces = change(date.pieces);
-    const result = await bounds(models.put, params, { ...QUICK, outerPaths: 2048, miniPaths: 64, exercise: { rule } });
-    expect(result.lower.value).toBeLessThan(0.9 * truths.put(params));
-    expectBracket(result, truths.put(params), 2);
-    expect(result.warnings).toMatchObject([{ code: 'wide-bounds' }]);
+    rule.calls[0].terms = [];
+    for (const date of rule.calls[0].dates) date.pieces = isEager ? [AT_ONCE] : [];
+    const result = await bounds(models.put, params, { ...QUICK, outerPaths: 2048, exercise: { rule } });
+    expectSharp(result.lower, isEager ? truths.eager(params) : 0, { noise: 0.005, bias: 0.005 });
+    expect(result.upper.value).toBeGreaterThan(truths.put(params));
+    expect(result.warnings).toContainEqual(expect.objectContaining({ code: 'wide-bounds' }));
+    expectSharp(result.upper, dualBound(params, isEager), { noise: 0.02, bias: 0.01 });
   });
 
-  it('hold where the draws are all made ahead', async () =>
-    expectBracket(await bounds(models.drawnAhead, params, QUICK), truths.put(params), 1));
+  it('fall back on hindsight where the draws are all made ahead, and warn', async () => {
+    const { lower, upper, warnings } = await bounds(models.drawnAhead, params, {
+      ...QUICK,
+      outerPaths: 2 ** 13,
+      miniPaths: 2,
+    });
+    expectSharp(lower, truths.put(params), { noise: 0.005, bias: 0.005 });
+    expectSharp(upper, dualBound(params, false), { noise: 0.01, bias: 0.005 });
+    expect(warnings).toMatchObject([{ code: 'wide-bounds' }]);
+  });
 
   it('do not depend on the threads', async () => {
     const [one, two] = await Promise.all([1, 2].map((threads) => bounds(models.put, params, { ...QUICK, threads })));

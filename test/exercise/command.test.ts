@@ -19,7 +19,7 @@ it('bounds the rule that an earlier run saved', { timeout: 180_000 }, () => {
   const file = join(scratchFolder({ 'run.json': saved }), 'run.json');
   const { lower, upper, rule } = JSON.parse(pathwise('bounds', '--exercise-rule', file, '--mini-paths', '64'));
   expect(rule.paths).toBe(4096);
-  expect(rule.calls[0].terms).toHaveLength(3);
+  expect(rule.calls[0].terms).toHaveLength(4);
   expect(lower).toEqual(JSON.parse(saved).price);
   expect(upper.value).toBeGreaterThan(lower.value);
 });

@@ -1,5 +1,6 @@
 // True values for test/exercise/models.ts, by backward induction on a grid of log prices.
 import { fileURLToPath } from 'node:url';
+import { pathNormals } from '../../runtime/model/random.js';
 import { load } from 'pathwise/transform';
 
 export const MODELS = fileURLToPath(new URL('./models.ts', import.meta.url));
@@ -7,28 +8,81 @@ export const loadModels = () => load(MODELS);
 
 const [HALF, SPACING] = [600, 0.004];
 
-/** `worth(i, s, holding, discount)` is the value at date i, given the expected value at the next. */
-export function induct(p, worth) {
-  const sd = p.vol / Math.sqrt(p.dates);
-  const drift = (p.rate - 0.5 * p.vol ** 2) / p.dates;
-  const reach = Math.ceil((6 * sd) / SPACING);
-  const weights = Array.from({ length: 2 * reach + 1 }, (_, j) => Math.exp(-0.5 * (((j - reach) * SPACING) / sd) ** 2));
+/** The expected value of a function on a grid, one normal step of `sd` on from the point `k`. */
+export function expectation(sd, spacing) {
+  const reach = Math.ceil((6 * sd) / spacing);
+  const weights = Float64Array.from({ length: 2 * reach + 1 }, (_, j) =>
+    Math.exp(-0.5 * (((j - reach) * spacing) / sd) ** 2),
+  );
   const total = weights.reduce((a, b) => a + b);
-  let values = new Float64Array(2 * HALF + 1);
-  const expected = (k) =>
-    weights.reduce((sum, w, j) => sum + w * values[Math.min(Math.max(k + j - reach, 0), 2 * HALF)], 0) / total;
+  return (values, k) => {
+    let sum = 0;
+    for (let j = 0; j < weights.length; j++)
+      sum += weights[j] * values[Math.min(Math.max(k + j - reach, 0), values.length - 1)];
+    return sum / total;
+  };
+}
+
+/**
+ * For a holder in one of several states, starting in the first. `worth(i, s, holding, discount, state)` is the value at
+ * date i, given the expected value at the next in each state.
+ */
+export function inductStates(p, states, worth) {
+  const expected = expectation(p.vol / Math.sqrt(p.dates), SPACING);
+  const drift = (p.rate - 0.5 * p.vol ** 2) / p.dates;
+  let values = Array.from({ length: states }, () => new Float64Array(2 * HALF + 1));
   for (let i = p.dates; i >= 1; i--) {
     const spotAt = (k) => p.spot * Math.exp(drift * i + (k - HALF) * SPACING);
-    values = values.map((_, k) => worth(i, spotAt(k), expected(k), Math.exp((-p.rate * i) / p.dates)));
+    const holding = Array.from(values[0], (_, k) => values.map((own) => expected(own, k)));
+    values = values.map((own, state) =>
+      own.map((_, k) => worth(i, spotAt(k), holding[k], Math.exp((-p.rate * i) / p.dates), state)),
+    );
   }
-  return expected(HALF);
+  return expected(values[0], HALF);
 }
+
+const induct = (p, worth) => inductStates(p, 1, (i, s, [holding], discount) => worth(i, s, holding, discount));
 
 const putWhere = (allowed) => (p) =>
   induct(p, (i, s, holding, d) => (allowed(i) ? Math.max(d * (p.strike - s), holding) : holding));
 
+/** Of a put that is exercised as soon as it is in the money. The grid's cell at the strike is shared. */
+function eagerWorth(p, s, holding, discount) {
+  const share = Math.min(Math.max(Math.log(p.strike / s) / SPACING + 0.5, 0), 1);
+  return share * discount * (p.strike - s) + (1 - share) * holding;
+}
+
+/**
+ * The mean of the put's greatest value less a martingale: the value of the eager rule, read from the grid; or else
+ * that of never exercising, which is zero.
+ */
+export function dualBound(p, isEager) {
+  const [sd, drift] = [p.vol / Math.sqrt(p.dates), (p.rate - 0.5 * p.vol ** 2) / p.dates];
+  const holdings = Array.from({ length: p.dates + 1 }, () => []);
+  const start = induct(
+    p,
+    (i, s, holding, d) => (holdings[i].push(holding), isEager ? eagerWorth(p, s, holding, d) : 0),
+  );
+  const paths = 2 ** 16;
+  let total = 0;
+  for (let path = 0; path < paths; path++) {
+    const normal = pathNormals(7, path);
+    let [walk, martingale, before, best] = [0, 0, start, -Infinity];
+    for (let i = 1; i <= p.dates; i++) {
+      walk += sd * normal();
+      const value = Math.exp((-p.rate * i) / p.dates) * Math.max(p.strike - p.spot * Math.exp(drift * i + walk), 0);
+      const holding = holdings[i][HALF + Math.round(walk / SPACING)];
+      martingale += (isEager && value > 0 ? value : holding) - before;
+      [before, best] = [holding, Math.max(best, value - martingale)];
+    }
+    total += best;
+  }
+  return total / paths;
+}
+
 export const truths = {
   put: putWhere(() => true),
+  eager: (p) => induct(p, (_, s, holding, d) => eagerWorth(p, s, holding, d)),
   lockedOut: putWhere((i) => i > 5),
   knockOut: (p) =>
     induct(p, (_, s, holding, d) => {

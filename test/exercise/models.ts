@@ -2,12 +2,12 @@
 import type { Holder, Random } from 'pathwise';
 
 export const params = { spot: 36, strike: 40, vol: 0.3, rate: 0.06, dates: 8, coupon: 0.3, call: 39, barrier: 28 };
-type Params = typeof params;
+export type Params = typeof params;
 
-const step = (p: Params, rng: Random): number =>
+export const step = (p: Params, rng: Random): number =>
   Math.exp((p.rate - 0.5 * p.vol ** 2) / p.dates + (p.vol / Math.sqrt(p.dates)) * rng.normal());
-const discount = (p: Params, i: number): number => Math.exp((-p.rate * i) / p.dates);
-const putAt = (p: Params, i: number, s: number): number => discount(p, i) * Math.max(p.strike - s, 0);
+export const discount = (p: Params, i: number): number => Math.exp((-p.rate * i) / p.dates);
+export const putAt = (p: Params, i: number, s: number): number => discount(p, i) * Math.max(p.strike - s, 0);
 
 /** @differentiable */
 export function put(p: Params, rng: Random, holder: Holder): number {
@@ -185,19 +185,6 @@ export function game(p: Params, rng: Random, holder: Holder): number {
     if (holder.exercises(-(value + 2), s)) return value + 2;
   }
   return 0;
-}
-
-/** @differentiable */
-export function swing(p: Params, rng: Random, holder: Holder): number {
-  let [s, paid, rights] = [p.spot, 0, 2];
-  for (let i = 1; i <= p.dates; i++) {
-    s *= step(p, rng);
-    if (rights > 0 && holder.exercises(putAt(p, i, s), s, rights)) {
-      paid += putAt(p, i, s);
-      rights--;
-    }
-  }
-  return paid;
 }
 
 /** @differentiable */

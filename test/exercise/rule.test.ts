@@ -1,6 +1,6 @@
 import { greeks, price } from 'pathwise';
 import { describe, expect, it } from 'vitest';
-import { expectNear } from '../support/expect.js';
+import { expectSharp } from '../support/sharp.js';
 import { loadSource } from '../support/models.js';
 import { loadModels, slope, truths } from './grid.js';
 
@@ -34,7 +34,10 @@ describe('a fitted rule', { timeout: 60_000 }, () => {
     for (let path = 0; path < 500; path++) {
       let date = -1;
       const exercises = (...given) => {
-        const piece = dates[date].pieces.find(({ above }) => given[0] > above);
+        const holds = ({ above = -Infinity, upTo = Infinity }, x) => above < x && x <= upTo;
+        const piece = dates[date].pieces.find(
+          (own) => holds(own, given[0]) && (own.within ?? []).every((range, i) => holds(range, given[1 + i])),
+        );
         if (!piece) return false;
         const x = piece.variables.map((v, i) => (Math.min(Math.max(given[i], v.low), v.high) - v.centre) / v.scale);
         return given[0] > terms.reduce((sum, [a, b], t) => sum + piece.coefficients[t] * x[0] ** a * x[1] ** b, 0);
@@ -46,9 +49,10 @@ describe('a fitted rule', { timeout: 60_000 }, () => {
 
   it('is fitted in the money, on the basis asked for', async () => {
     expect(rule.calls[0].dates.map(({ passes }) => passes)).toEqual([0, 1, 2, 3, 4, 5, 6, 7].map((pass) => [pass]));
-    for (const { pieces } of rule.calls[0].dates) expect(pieces).toMatchObject([{ above: 0 }]);
+    for (const { pieces } of rule.calls[0].dates) for (const { above } of pieces) expect(above).toBe(0);
+    for (const { pieces } of (await run({ degree: 3 })).rule.calls[0].dates) expect(pieces).toHaveLength(1);
     const termsWith = async (exercise) => (await run(exercise)).rule.calls[0].terms.map(String);
-    expect(await termsWith({ degree: 2 })).toEqual(['0,0', '0,1', '0,2']);
+    expect(await termsWith({ degree: 2 })).toEqual(['0,0', '1,0', '0,1', '0,2']);
     expect(await termsWith({ basis: [[3, 0]] })).toEqual(['0,0', '1,0', '3,0']);
   });
 
@@ -66,14 +70,14 @@ describe('a fitted rule', { timeout: 60_000 }, () => {
     { method: 'bump', bumpSize: 0.02 },
   ])('works with %j', async (more) => {
     const result = await greeks(put, params, { paths: 2 ** 15, wrt: ['spot'], exercise: { rule }, ...more });
-    expectNear(result.greeks.spot, slope(truths.put, params, 'spot'), 0.03);
+    expectSharp(result.greeks.spot, slope(truths.put, params, 'spot'), { noise: 0.03, bias: 0.03 });
   });
 });
 
 describe('refusals', { timeout: 60_000 }, () => {
   const [call] = rule.calls;
+  const doubled = call.dates.map((date) => ({ ...date, pieces: [...date.pieces, ...date.pieces] }));
   it.each([
-    ['a swing option', () => run({}, {}, models.swing), /models\.ts:\d+: .*swing/],
     ["an issuer's gain as the value", () => run({}, {}, models.issuersGain), /models\.ts:\d+: the sign looks reversed/],
     ['a cost that the model receives', () => run({}, {}, models.undiscountedCall), /the sign looks reversed/],
     ['a price that the model pays', () => run({}, {}, models.shortPositiveCall), /the sign looks reversed/],
@@ -86,6 +90,7 @@ describe('refusals', { timeout: 60_000 }, () => {
     ['too many terms', () => run({ degree: 12 }, {}, models.collinear), /6188 terms/],
     ['a rule and a setting', () => run({ rule, degree: 2 }), /cannot go with 'exercise.rule'/],
     ['a damaged rule', () => run({ rule: { ...rule, calls: [{ ...call, terms: [] }] } }), /damaged/],
+    ['pieces that overlap', () => run({ rule: { ...rule, calls: [{ ...call, dates: doubled }] } }), /overlap/],
     ['a whole result as the rule', () => run({ rule: fitted }), /not the 'rule' of an earlier result/],
     ["another model's rule", () => run({ rule }, {}, models.withFlag), /fitted for the model 'put'/],
     ['a rule with fewer dates', () => run({ rule }, {}, put, { ...params, dates: 9 }), /its 8 dates .* not the 9/],

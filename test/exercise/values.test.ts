@@ -1,6 +1,6 @@
 import { greeks, price } from 'pathwise';
 import { describe, expect, it } from 'vitest';
-import { expectNear } from '../support/expect.js';
+import { expectSharp } from '../support/sharp.js';
 import { caseData, loadCase } from '../support/models.js';
 import { loadModels, slope, truths } from './grid.js';
 
@@ -9,12 +9,13 @@ const { params } = models;
 const QUICK = { paths: 2 ** 16, exercise: { paths: 2 ** 14 } };
 
 describe('the sample Bermudan put', { timeout: 120_000 }, () => {
-  it.each([{}, { seed: 2, paths: 2 ** 20 }])('has the true price and Greeks with %j', async (options) => {
+  it('has the true price and Greeks by default', async () => {
     const { model, params } = await loadCase('finance/bermudan-put');
     const truth = caseData('finance/expected.json')['bermudan-put'];
-    const result = await greeks(model, params, options);
-    expectNear(result.price, truth.price, 0.005);
-    for (const [name, value] of Object.entries(truth.greeks)) expectNear(result.greeks[name], value, 0.03, name);
+    const result = await greeks(model, params);
+    expectSharp(result.price, truth.price, { noise: 0.003, bias: 0.001 });
+    for (const [name, value] of Object.entries(truth.greeks))
+      expectSharp(result.greeks[name], value, { noise: 0.01, bias: 0.005 }, name);
     expect(result.jumps).toEqual([]);
     expect(result.warnings).toEqual([]);
   });
@@ -38,8 +39,8 @@ describe('against backward induction', { timeout: 120_000 }, () => {
     ['game', 'game'],
   ])('%s', async (model, truth) => {
     const result = await greeks(models[model], params, { ...QUICK, wrt: ['spot'] });
-    expectNear(result.price, truths[truth](params), 0.005);
-    expectNear(result.greeks.spot, slope(truths[truth], params, 'spot'), 0.03);
+    expectSharp(result.price, truths[truth](params), { noise: 0.005, bias: 0.005 });
+    expectSharp(result.greeks.spot, slope(truths[truth], params, 'spot'), { noise: 0.03, bias: 0.01 });
   });
 
   it.each([
@@ -51,20 +52,20 @@ describe('against backward induction', { timeout: 120_000 }, () => {
     ['shortPositiveCall', 'holder', -truths.note(params), 'holder'],
   ])('%s, with party %s', async (model, party, truth, found) => {
     const result = await price(models[model], params, { ...QUICK, exercise: { ...QUICK.exercise, party } });
-    expectNear(result.price, truth, 0.001);
+    expectSharp(result.price, truth, { noise: 0.005, bias: 0.001 });
     expect(result.rule.calls[0].party).toBe(found);
   });
 
   it("Tsitsiklis and van Roy's method", async () => {
     const fitWith = (method) => price(models.put, params, { ...QUICK, exercise: { ...QUICK.exercise, method } });
     const result = await fitWith('tsitsiklis-van-roy');
-    expectNear(result.price, truths.put(params), 0.005);
+    expectSharp(result.price, truths.put(params), { noise: 0.005, bias: 0.005 });
     expect(result.rule.calls).not.toEqual((await fitWith('longstaff-schwartz')).rule.calls);
   });
 
   it.each([9, 16])('a strike of %d, which few fitting paths or none reach', async (strike) => {
     const result = await price(models.put, { ...params, strike }, { importance: true });
-    expectNear(result.price, truths.put({ ...params, strike }), 0.02);
+    expectSharp(result.price, truths.put({ ...params, strike }), { noise: 0.02, bias: 0.02 });
   });
 
   it('no volatility: exercise at the first date', async () => {

@@ -52,6 +52,10 @@ export class Slots {
     this.count = this.starts.at(-1)!;
   }
 
+  has({ call, passes }: ExerciseDate): boolean {
+    return this.shapes[call].extents.every((extent, i) => passes[i] < extent);
+  }
+
   of({ call, passes }: ExerciseDate): number {
     return this.starts[call] + this.shapes[call].extents.reduce((sum, extent, i) => sum * extent + passes[i], 0);
   }
@@ -125,23 +129,27 @@ export function dated(program: Program, { shapes, starts }: Pick<Slots, 'shapes'
   }).run(program);
 }
 
-/** The most calls on a path; then, for each call, the most entries in its state and passes of each of its loops. */
+/** The most calls and exercises on a path; then, for each call, the most entries in its state and passes of each loop. */
 export const MOST: Name = 'most%exercise';
 
 export const mostAt = (calls: Call[], call: number): number =>
-  calls.slice(0, call).reduce((sum, { loops }) => sum + 1 + loops.length, 1);
+  calls.slice(0, call).reduce((sum, { loops }) => sum + 1 + loops.length, 2);
 
-/** A program that never exercises, and keeps its maxima in MOST. */
-export function measuring(program: Program): Program {
+/** A program that keeps its maxima in MOST. If it `explores`, each path exercises with a chance of its own; else none. */
+export function measuring(program: Program, explores: boolean): Program {
   const b = new Builder({ ...program.buffers, [MOST]: 'output' });
+  const { m } = b;
   const calls = callsOf(program);
-  const count = b.cell(0);
-  const raise = (at: number, to: Atom): void => b.store(MOST, at, b.m.max(b.load(MOST, at), to));
+  const [asked, exercised] = [b.cell(0), b.cell(0)];
+  const raise = (at: number, to: Atom): void => b.store(MOST, at, m.max(b.load(MOST, at), to));
+  const level = explores && m.mul(3, b.ask('draw', []));
   new Visitor(b, calls, ({ call, passes, width }) => {
-    b.addTo(count, 1);
-    [width, ...passes.map((pass) => b.m.add(pass, 1))].forEach((size, i) => raise(mostAt(calls, call) + i, size));
-    return false;
+    [width, ...passes.map((pass) => m.add(pass, 1))].forEach((size, i) => raise(mostAt(calls, call) + i, size));
+    const answer = explores && m.lt(b.ask('draw', []), level);
+    b.addTo(asked, 1);
+    b.addTo(exercised, m.select(answer, 1, 0));
+    return answer;
   }).inline(program);
-  raise(0, b.get(count));
+  [asked, exercised].forEach((count, i) => raise(i, b.get(count)));
   return b.finish(0, program.sites);
 }

@@ -61,6 +61,7 @@ export function gapOf(path: Program, spec: GapSpec): Program {
         () => reach(gain),
       );
     });
+    return false;
   });
   reach(0);
   return simplify(b.finish(b.get(gap), path.sites), { eager: true });

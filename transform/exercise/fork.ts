@@ -1,4 +1,4 @@
-// Runs a path that never exercises, and at any date runs the rest of it again, on a copy of its state.
+// Runs a path, and at any date runs the rest of it again, on a copy of its state.
 import { isName, stateIn, stateWritten, walk } from '../../runtime/ir/ir.js';
 import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
 import type { Builder } from '../core/builder.js';
@@ -15,7 +15,8 @@ interface Future {
 
 /** Writes the rest of the path, and gives the model's result. */
 type Fork = (future: Future) => Atom;
-export type Visit = (question: Question, fork: Fork) => void;
+/** Gives the answer that the path itself goes on with. */
+export type Visit = (question: Question, fork: Fork) => Atom;
 
 /** Follows the literals in cells, so that what an answer rules out, such as all later dates, is not written. */
 class Follower extends Rewriter {
@@ -99,8 +100,8 @@ class Forker extends Rewriter {
   protected override statement(s: Statement, args: Atom[]): void {
     const { b } = this;
     if (s.kind === 'exercise') {
-      this.visit(questionIn(args), (future) => this.fork(s, future));
-      return void this.names.set(s.to, false);
+      const answer = this.visit(questionIn(args), (future) => this.fork(s, future));
+      return void this.names.set(s.to, answer);
     }
     const length = s.kind === 'reserve' && this.lengths.get(s.buffer);
     if (length) b.set(length, b.m.max(b.get(length), args[0]));
@@ -138,7 +139,7 @@ class Forker extends Rewriter {
   }
 }
 
-/** Copies a dated path, whose draws are numbered, into the builder, and gives its result if it never exercises. */
+/** Copies a dated path, whose draws are numbered, into the builder, and gives its result. */
 export function forking(b: Builder, path: Program, visit: Visit, onDraw?: (z: Atom) => void): Atom {
   Object.assign(b.buffers, path.buffers);
   return new Forker(b, path, visit, onDraw).inline(path);

@@ -1,5 +1,5 @@
 // Whether a model returns the value that it offers its holder, or pays it out.
-import { isName, walk, type Atom, type Name, type Program, type Statement } from '../../runtime/ir/ir.js';
+import { isName, stateRead, walk, type Atom, type Name, type Program, type Statement } from '../../runtime/ir/ir.js';
 import { simplify } from '../core/simplify.js';
 import { callsOf } from './calls.js';
 
@@ -16,10 +16,18 @@ const negated = (terms: Term[]): Term[] => terms.map((term) => ({ ...term, sign:
 class Expander {
   private readonly definitions = new Map<Name, Statement>();
   private readonly contents = new Map<Name, Atom[]>();
+  /** For each value, the first that is written the same way: a condition and its branch each compute their own. */
+  private readonly alike = new Map<Atom, Name>();
 
   constructor({ body }: Program) {
+    const firsts = new Map<string, Name>();
     walk(body, (s) => {
       if ('to' in s) this.definitions.set(s.to, s);
+      if (s.kind === 'op' || s.kind === 'load' || s.kind === 'get') {
+        const text = `${s.kind === 'op' ? s.op : stateRead(s)} ${s.args.map((arg) => this.alike.get(arg) ?? arg)}`;
+        if (!firsts.has(text)) firsts.set(text, s.to);
+        this.alike.set(s.to, firsts.get(text)!);
+      }
       if (s.kind === 'cell' || s.kind === 'set')
         this.contents.set(s.cell, [...(this.contents.get(s.cell) ?? []), s.args[0]]);
     });
@@ -39,7 +47,7 @@ class Expander {
 
   private expand(name: Name, terms: (atom: Atom) => Term[], cells?: Set<Name>): Term[] {
     const s = this.definitions.get(name);
-    const whole = [{ factors: [name], sign: 1 }];
+    const whole = [{ factors: [this.alike.get(name) ?? name], sign: 1 }];
     if (s?.kind === 'get' && cells && !cells.has(s.cell)) {
       cells.add(s.cell);
       return [...whole, ...this.contents.get(s.cell)!.flatMap(terms)];
@@ -65,7 +73,7 @@ class Expander {
       case 'mul':
         return times(terms(a), terms(b));
       case 'div':
-        return times(terms(a), [{ factors: [`/${b}`], sign: 1 }]);
+        return times(terms(a), [{ factors: [`/${this.alike.get(b) ?? b}`], sign: 1 }]);
       default:
         return whole;
     }
