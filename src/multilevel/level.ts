@@ -43,12 +43,18 @@ function addCorrections(estimator: Estimator, sides: Side[], names: string[]): v
     positions: names.map((name) => start + quantities.positions.get(name)!),
   }));
   const last = estimator.summands.pop()!;
+  const waiting: Float64Array[] = [];
   estimator.summands.push({
     job: last.job,
     add(row, sample) {
       last.add(row, sample);
-      for (const { weight, positions } of terms)
-        for (let i = 0; i < positions.length; i++) sample[i] += weight * sample[positions[i]];
+      waiting.push(sample);
+    },
+    settle() {
+      last.settle?.();
+      for (const sample of waiting.splice(0))
+        for (const { weight, positions } of terms)
+          for (let i = 0; i < positions.length; i++) sample[i] += weight * sample[positions[i]];
     },
   });
 }

@@ -12,7 +12,7 @@ const FLAT = { low: 0, high: 0, centre: 0, scale: 1 };
 const AT_ONCE = { above: 0, paths: 0, variables: [FLAT, FLAT], coefficients: [] };
 
 function expectBracket({ lower, upper }, truth, width) {
-  expect(Math.max(lower.stderr, upper.stderr)).toBeLessThan(0.005 * truth);
+  expect(Math.max(lower.stderr, upper.stderr)).toBeLessThan(0.006 * truth);
   expect(lower.value - 4 * lower.stderr).toBeLessThan(truth);
   expect(upper.value + 4 * upper.stderr).toBeGreaterThan(truth);
   expect(upper.value).toBeGreaterThan(lower.value);

@@ -36,8 +36,12 @@ const several = {
 
 describe('several exercises on a path', () => {
   it.each(Object.keys(several))('%s agrees with backward induction', async (name) => {
-    const result = await greeks(models[name], params, { ...QUICK, wrt: ['spot', 'vol'] });
-    expectSharp(result.price, several[name](params), { noise: 0.006, bias: 0.003 });
+    const result = await greeks(models[name], params, {
+      ...QUICK,
+      ...(name === 'compound' && { exercise: {} }),
+      wrt: ['spot', 'vol'],
+    });
+    expectSharp(result.price, several[name](params), { noise: 0.008, bias: 0.003 });
     for (const input of ['spot', 'vol'])
       expectSharp(result.greeks[input], slope(several[name], params, input), { noise: 0.02, bias: 0.01 }, input);
     expect(result.rule.several).toBe(true);

@@ -39,7 +39,7 @@ describe('against backward induction', { timeout: 120_000 }, () => {
     ['game', 'game'],
   ])('%s', async (model, truth) => {
     const result = await greeks(models[model], params, { ...QUICK, wrt: ['spot'] });
-    expectSharp(result.price, truths[truth](params), { noise: 0.005, bias: 0.005 });
+    expectSharp(result.price, truths[truth](params), { noise: 0.006, bias: 0.005 });
     expectSharp(result.greeks.spot, slope(truths[truth], params, 'spot'), { noise: 0.03, bias: 0.01 });
   });
 

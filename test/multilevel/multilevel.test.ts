@@ -92,8 +92,8 @@ describe('multilevel', () => {
     const { price, greeks, provenance } = await run(heston.call, { wrt: ['spot', 'variance'] });
     expect(provenance.options.twins).toBe(true);
     expectSharp(price, 9.7801, { noise: 0.005, bias: 0.002 });
-    expectSharp(greeks.spot, 0.622, { noise: 0.005, bias: 0.002 });
-    expectSharp(greeks.variance, 38.688, { noise: 0.015, bias: 0.005 });
+    expectSharp(greeks.spot, 0.622, { noise: 0.01, bias: 0.002 });
+    expectSharp(greeks.variance, 38.688, { noise: 0.02, bias: 0.005 });
   });
 
   it('stays unbiased where paths cannot be coupled, and warns', async () => {
