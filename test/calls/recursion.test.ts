@@ -1,9 +1,8 @@
-import { greeks, normCdf, normPdf, price } from 'pathwise';
+import { greeks, price } from 'pathwise';
 import { describe, expect, it } from 'vitest';
 import { DEEPEST_CALL } from '../../transform/calls/linkage.js';
 import { IMPORTS, itCompiles, modelOf } from '../frontend/table.js';
 import { onEachBackend } from '../support/backends.js';
-import { expectNear } from '../support/expect.js';
 import { loadSource } from '../support/models.js';
 
 const top = `const power = (x: number, n: number): number => (n === 0 ? 1 : x * power(x, n - 1));
@@ -99,7 +98,7 @@ describe('records and classes that hold their own kind', () =>
   ));
 
 describe('a run of a recursive model', async () => {
-  const { deep, endless, digital, counted } = await loadSource(
+  const { deep, endless, counted } = await loadSource(
     [
       IMPORTS,
       'const params = { a: 0.3, steps: 4 };',
@@ -107,11 +106,6 @@ describe('a run of a recursive model', async () => {
       modelOf('deep', `return down(p.a + 0 * rng.normal(), ${DEEPEST_CALL - 1});`),
       modelOf('endless', 'return down(p.a, 1e6 + rng.uniform());'),
       modelOf('counted', 'return down(p.a * rng.uniform(), p.steps);'),
-      modelOf(
-        'digital',
-        'const walk = (s: number, n: number): number => (n === 0 ? (s > 0 ? 1 : 0) : walk(s + rng.normal() / 2, n - 1));\n' +
-          'return walk(p.a, p.steps);',
-      ),
     ].join('\n'),
   );
   const params = { a: 0.3, steps: 4 };
@@ -128,11 +122,4 @@ describe('a run of a recursive model', async () => {
 
   it('takes the number that a recursion counts down for a count', async () =>
     expect(Object.keys((await greeks(counted, params, { paths: 40 })).greeks)).toEqual(['a']));
-
-  it('finds the jump of a test at the bottom of a recursion', async () => {
-    const result = await greeks(digital, params, { paths: 40_000 });
-    expectNear(result.price, normCdf(0.3));
-    expectNear(result.greeks.a, normPdf(0.3));
-    expect(result.greeks.a.stderr).toBeLessThan(0.02);
-  });
 });

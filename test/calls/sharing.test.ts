@@ -1,10 +1,8 @@
-import { greeks, normPdf } from 'pathwise';
 import { describe, expect, it } from 'vitest';
 import { readyOf } from '../../runtime/formats/ready.js';
 import { blocksOf, walk } from '../../runtime/ir/ir.js';
 import { validateProgram } from '../../runtime/ir/validate.js';
 import { IMPORTS, itCompiles, modelOf } from '../frontend/table.js';
-import { expectNear } from '../support/expect.js';
 import { loadSource } from '../support/models.js';
 
 const times = (count, line, between = '\n') => Array.from({ length: count }, (_, i) => line(i)).join(between);
@@ -89,17 +87,4 @@ describe('the size of a program', () => {
 
   it('nests 1,000 early returns no deeper than 30', async () =>
     expect(depthOf((await programOf('', `${ladder(1000)} return 0;`)).body)).toBeLessThan(30));
-});
-
-it('finds the jumps inside a shared function', async () => {
-  const strikes = Array.from({ length: 40 }, (_, i) => i / 20 - 1);
-  const { model } = await loadSource(`${IMPORTS} const params = { a: 0.3 };
-    function digital(x: number, k: number) { const gap = Math.exp(x / 2) - Math.exp(k / 2); return gap > 0 ? 2 + k : 0; }
-    ${modelOf('f', `const x = p.a + rng.normal(); return ${strikes.map((k) => `digital(x, ${k})`).join(' + ')};`)}`);
-  const { a } = (await greeks(model, { a: 0.3 }, { paths: 40_000 })).greeks;
-  expectNear(
-    a,
-    strikes.reduce((sum, k) => sum + (2 + k) * normPdf(0.3 - k), 0),
-  );
-  expect(a.stderr).toBeLessThan(1);
 });

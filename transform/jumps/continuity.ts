@@ -3,6 +3,7 @@
 import { isName, stateIn, stateWritten, walk } from '../../runtime/ir/ir.js';
 import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
 import { primitives, type Primitive } from '../../runtime/ir/primitives.js';
+import { ScopedMap } from '../core/scoped-map.js';
 import { isKink, type Operation } from './decisions.js';
 
 /** Two values that must agree on the boundary. */
@@ -27,7 +28,7 @@ export class Continuity {
       if (s.kind === 'op' || s.kind === 'load') this.definitions.set(s.to, s);
       if (s.kind === 'op' && s.op === 'div') this.noteDivision(s);
     });
-    this.visit(program.body, new Map());
+    this.visit(program.body, new ScopedMap());
   }
 
   holdsAt({ op, to, args: [a, b = 0] }: Operation): boolean {
@@ -59,7 +60,8 @@ export class Continuity {
   }
 
   /** `contents` is what each cell is known to hold. */
-  private visit(block: Block, contents: Map<Name, Atom>): void {
+  private visit(block: Block, contents: ScopedMap<Name, Atom>): void {
+    const visitInside = (inner: Block): void => contents.scoped(() => this.visit(inner, contents));
     for (const s of block) {
       if (s.kind === 'op' && s.op === 'select') this.note(s.args[0], [[s.args[1], s.args[2]]]);
       else if (s.kind === 'if') this.note(s.args[0], this.meetingsOf(s, contents));
@@ -68,13 +70,13 @@ export class Continuity {
 
       if (s.kind === 'get') contents.set(s.cell, s.to);
       if (s.kind === 'cell' || s.kind === 'set') contents.set(s.cell, s.args[0]);
-      if (s.kind === 'if') [s.then, s.else].forEach((branch) => this.visit(branch, new Map(contents)));
+      if (s.kind === 'if') [s.then, s.else].forEach(visitInside);
       if (s.kind === 'if' || s.kind === 'loop') stateIn([s], stateWritten).forEach((state) => contents.delete(state));
-      if (s.kind === 'loop') this.visit(s.body, new Map(contents));
+      if (s.kind === 'loop') visitInside(s.body);
     }
   }
 
-  private meetingsOf(s: StatementOf<'if'>, contents: Map<Name, Atom>): Meeting[] | null {
+  private meetingsOf(s: StatementOf<'if'>, contents: ScopedMap<Name, Atom>): Meeting[] | null {
     const isPlain = ({ kind }: Statement): boolean => ['op', 'get', 'load', 'set', 'check'].includes(kind);
     if (![...s.then, ...s.else].every(isPlain)) return null;
     const meetings: Meeting[] = [];
