@@ -8,5 +8,6 @@ export type { ExerciseRule } from './core/exercise-options.js';
 export * from './multilevel/index.js';
 export * from './verify/index.js';
 export { adjoint, tangent } from './api/one-path.js';
+export type { Audit, AuditFailure } from './core/audit-result.js';
 export type { GreeksOptions, PriceOptions } from './core/options.js';
 export type { Estimate, Greeks, GreeksResult, Jump, PriceResult, Progress, Warning } from './core/result.js';

@@ -7,7 +7,7 @@ import { importPeer } from '../runtime/support/optional.js';
 import { flattenParams } from '../runtime/model/params.js';
 import { readyOf } from '../runtime/formats/ready.js';
 import type { GreeksOptions } from './core/options.js';
-import { withLeaf } from './verify/audit.js';
+import { withLeaf } from './verify/inquiry.js';
 import { describeFailures, describeUnchecked } from './verify/describe.js';
 import { verify, type Verification } from './verify/index.js';
 import { rangesIn, type Ranges } from './verify/ranges.js';

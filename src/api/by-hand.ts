@@ -4,6 +4,7 @@ import { formatPath, showValue } from '../../runtime/support/names.js';
 import type { Evaluator } from '../../runtime/operators/evaluator.js';
 import type { Evaluation } from '../../runtime/operators/model.js';
 import { selectInputs, shapeLike, type Input } from '../../runtime/model/params.js';
+import { notAudited } from '../audit/findings.js';
 import { checkOptions } from '../core/checks.js';
 import { checkCombinations, DEFAULT_SEED, OPTION_CHECKS, type GreeksOptions } from '../core/options.js';
 import type { Estimate, Greeks, GreeksResult, PriceResult } from '../core/result.js';
@@ -16,7 +17,7 @@ import { METHODS_BY_HAND, WATCHED, type Method } from '../estimators/by-hand-met
 import { HostJob, type PathRun } from '../job/host-job.js';
 
 const RECORDED = ['paths', 'seed', 'backend', 'method', 'wrt', 'difference', 'bumpSize'];
-const TAKEN = [...RECORDED, 'normals', 'threads', 'signal', 'onProgress'];
+const TAKEN = [...RECORDED, 'audit', 'normals', 'threads', 'signal', 'onProgress'];
 const LIMITED: Record<string, unknown[]> = { backend: ['js'], threads: [1], method: Object.keys(METHODS_BY_HAND) };
 /** Values that ask for no more than such a run does anyway. */
 const AS_IT_RUNS: Record<string, unknown> = {
@@ -143,6 +144,7 @@ export async function greeksByHand<P>(
     ...result,
     greeks: shapeLike(kept, (i) => read(places.get(kept[i])!)) as Greeks<P>,
     jumps: [],
+    ...(options.audit !== false && { audit: notAudited<P>('the model is on the operator layer') }),
     warnings: [...result.warnings, ...(evaluation.branch ? [{ ...method.branchWarning(), ...evaluation.branch }] : [])],
   };
 }

@@ -1,12 +1,14 @@
 // One run of a compiled model, from its session to its result.
 import type { Model } from '../../runtime/model/model.js';
+import { auditedRun } from '../audit/audit.js';
+import type { Audit } from '../core/audit-result.js';
 import { withExerciseRule } from '../exercise/rule.js';
 import type { GreeksOptions, PriceOptions } from '../core/options.js';
 import type { Estimate, GreeksResult, Jump, PriceResult } from '../core/result.js';
 import { rehearseIfOpenEnded } from '../job/endless.js';
 import { addQuantities, nameOf, shaped, wantedBy, type Wanted } from '../estimators/quantities.js';
 import { Session } from '../run/session.js';
-import { Estimator, Simulator } from '../run/simulate.js';
+import { Estimator, type Simulator } from '../run/simulate.js';
 import { Controls } from '../estimators/controls.js';
 import { reviewSets, samplingFor } from '../sampling/techniques.js';
 import { reaches, reviewTolerance } from '../sampling/tolerance.js';
@@ -16,7 +18,7 @@ async function estimate<P, Picked>(
   session: Session<P>,
   params: P,
   wanted: Wanted | undefined,
-  pick: (read: (name: string) => Estimate, jumps: Jump<P>[]) => Picked,
+  pick: (read: (name: string) => Estimate, jumps: Jump<P>[], audit?: Audit<P>) => Picked,
 ): Promise<Picked & Omit<PriceResult, 'price'>> {
   const { options } = session;
   const { tolerance } = options;
@@ -28,13 +30,16 @@ async function estimate<P, Picked>(
   const quantities = await addQuantities(estimator, integrand, sampling, options, wanted);
   await controls.addTo(estimator, sampling, quantities);
 
-  const run = new Simulator(estimator, tolerance === undefined ? undefined : (sofar) => reaches(tolerance, sofar));
+  const isDone = tolerance === undefined ? undefined : (sofar: Simulator) => reaches(tolerance, sofar);
+  const { run, audit } = auditedRun(integrand, estimator, quantities, options, isDone);
   const { accumulator, about, paths } = await run.run(options);
   const review = quantities.review<P>(accumulator, paths);
+  const audited = await audit<P>();
   return {
-    ...pick((name) => quantities.read(accumulator, name, paths), review.jumps),
+    ...pick(audited.read, review.jumps, audited.audit),
     warnings: [
       ...session.review(quantities.read(accumulator, nameOf()), paths),
+      ...audited.warnings,
       ...review.warnings,
       ...warnings,
       ...controls.review(run),
@@ -58,5 +63,9 @@ export async function greeks<P>(
 ): Promise<GreeksResult<P>> {
   const session = new Session(model, params, options);
   const wanted = wantedBy(options, session.flat.inputs);
-  return estimate(session, params, wanted, (read, jumps) => ({ ...shaped<P>(wanted, read), jumps }));
+  return estimate(session, params, wanted, (read, jumps, audit) => ({
+    ...shaped<P>(wanted, read),
+    jumps,
+    ...(audit && { audit }),
+  }));
 }

@@ -71,6 +71,7 @@ export const greeksFlags = (): Option[] => [
   numberFlag('--jump-window <sds>', 'half-width of the window around a jump (default: from a pilot run)'),
   choiceFlag('--difference <kind>', 'for --method bump; the first is the default', DIFFERENCES),
   numberFlag('--bump-size <share>', 'for --method bump: the step, relative to the input'),
+  new Option('--no-audit', 'do not compare the Greeks with bumps, nor replace those that fail'),
 ];
 
 export const outputFlags = (): Option[] => [

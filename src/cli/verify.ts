@@ -31,7 +31,7 @@ export function addVerifyCommand(program: Command): void {
     .argument('<model>', MODEL_HELP);
   addFlags(command, 'Input:', modelFlags());
   addFlags(command, 'Output:', [command.createOption('--json', 'print the result as JSON, and nothing else')]);
-  addFlags(command, 'Run:', runFlags('number of paths (default: 100000, or fewer with many inputs)'));
+  addFlags(command, 'Run:', runFlags());
   addFlags(command, 'Fewer paths:', [...samplingFlags(), ...singleLevelFlags()]);
   addFlags(command, 'Greeks:', greeksFlags());
   addFlags(command, 'Early exercise:', exerciseFlags());

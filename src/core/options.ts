@@ -74,6 +74,8 @@ export interface GreeksOptions extends PriceOptions {
   difference?: (typeof DIFFERENCES)[number];
   /** For `method: 'bump'`: the step, relative to the input. */
   bumpSize?: number;
+  /** Whether to compare the Greeks with bumps, and replace those that fail. Default true. */
+  audit?: boolean;
 }
 
 const flag = must('true or false', (value: unknown) => typeof value === 'boolean');
@@ -110,6 +112,7 @@ export const OPTION_CHECKS: Record<keyof GreeksOptions, Check> = {
   second: names,
   difference: oneOf(DIFFERENCES),
   bumpSize: positive,
+  audit: flag,
 };
 
 export const isQuasi = (sampler: PriceOptions['sampler']): sampler is 'sobol' | 'lattice' | 'halton' =>

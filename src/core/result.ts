@@ -1,5 +1,6 @@
 // What a run returns. It is plain data: `--json` prints it as it is.
 
+import type { Audit } from './audit-result.js';
 import type { ExerciseExtras } from './exercise-options.js';
 
 export interface Estimate {
@@ -82,6 +83,8 @@ export interface GreeksResult<P> extends PriceResult {
   /** A row of the Hessian for each input named in `second`, at that input's place in the params. */
   second?: Shaped<P, Greeks<P>>;
   jumps: Jump<P>[];
+  /** What was compared with bumps, and how small an error could have been seen. Absent if no audit was due. */
+  audit?: Audit<P>;
 }
 
 export interface Level {

@@ -16,7 +16,7 @@ const BUMP_SIZES = { central: 1e-4, forward: 1e-6, backward: 1e-6 };
 /** Across a jump, a small step leaves too few paths on different sides; a GPU's rounding would swamp one too. */
 const WIDE_BUMPS = { central: 1e-2, forward: 2.5e-3, backward: 2.5e-3 };
 /** What stands in for the size of an input that is zero. */
-const SCALE_OF_ZERO = 0.1;
+export const SCALE_OF_ZERO = 0.1;
 /** Under this, an input's own size may say nothing about the scale on which it matters. */
 export const NEAR_ZERO = 1e-3;
 /** A step that changes the payoff by this share is good to six digits. */

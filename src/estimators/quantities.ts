@@ -1,9 +1,7 @@
 // What a run estimates of one integrand: its price, and perhaps its Greeks and rows of its Hessian.
-import type { Site } from '../../runtime/ir/ir.js';
 import { formatPath } from '../../runtime/support/names.js';
 import { explainNonFinite } from '../../runtime/backends/js/non-finite.js';
 import { selectInputs, shapeLike, type Input } from '../../runtime/model/params.js';
-import { flatSpots } from './flat-spots.js';
 import { methods } from './methods.js';
 import { meanSummand } from './summands.js';
 import { addRows } from './second.js';
@@ -72,11 +70,7 @@ export async function addQuantities(
   });
   const review = <P>(accumulator: Accumulator, paths: number): Pick<GreeksResult<P>, 'jumps' | 'warnings'> => {
     const { jumps = [], warnings = [] } = corrected?.report<P>(accumulator, paths) ?? {};
-    const isScored = options.method === 'lrm' || options.method === 'vibrato';
-    const hasTerm = ({ file, line }: Site): boolean =>
-      isScored || [...jumps, ...warnings].some((each) => each.file === file && each.line === line);
-    const lost = options.method === 'bump' ? [] : flatSpots(integrand, inputs, hasTerm);
-    return { jumps, warnings: [...lost, ...warnings, ...rows.flatMap((row) => row.review(accumulator, paths))] };
+    return { jumps, warnings: [...warnings, ...rows.flatMap((row) => row.review(accumulator, paths))] };
   };
   return { wanted, positions, read, review };
 }

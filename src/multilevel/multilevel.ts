@@ -2,6 +2,7 @@
 // This folder knows how levels are coupled and how paths are shared among them. Each level is an ordinary run, so it
 // knows no method or back end.
 import type { Model } from '../../runtime/model/model.js';
+import { warningsOfAudit } from '../audit/audit.js';
 import { isQuasi } from '../core/options.js';
 import type { Estimate, MultilevelResult, Warning } from '../core/result.js';
 import { nameOf, shaped } from '../estimators/quantities.js';
@@ -20,6 +21,8 @@ const GROWTH = { random: 16, quasi: 2, least: 1.01 };
 const SEARCH_COST = 2 ** 22;
 /** In standard errors, between two estimates that should have one mean. */
 const MOST_DISCREPANCY = 5;
+/** The audit has a plain run of its own, at the steps of the last of the first levels. */
+const AUDIT_PATHS = 2 ** 13;
 
 class Ladder<P> {
   readonly levels: LevelRun<P>[] = [];
@@ -132,6 +135,8 @@ export async function multilevel<P>(
   const { levels, table, paths } = ladder;
   const estimates = shaped<P>(family.wanted, (name) => ladder.read(name));
   const reviews = levels.map((level) => level.review());
+  const { integrand } = levels[Math.min(FIRST_LEVELS, levels.length) - 1].fine;
+  const audited = await warningsOfAudit(integrand, family.wanted, family.options, AUDIT_PATHS);
   const { sampling, about } = levels[0].simulator;
   const threads = Math.max(...levels.map(({ simulator }) => simulator.about.threads));
   options.onProgress?.({ paths, total: paths, price: estimates.price });
@@ -146,6 +151,7 @@ export async function multilevel<P>(
         distinct([
           ...reviewConvergence(ladder, settings.tolerance),
           ...coupling.warnings,
+          ...audited,
           ...levels.at(-1)!.warnings,
           ...reviewOwnCoupling(levels, family),
           ...reviews.flatMap(({ warnings }) => warnings),

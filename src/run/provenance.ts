@@ -42,7 +42,8 @@ export const describeModel = (ir: ModelIr): Provenance['model'] => ({
 
 export function provenanceOf(model: Provenance['model'], params: unknown, options: GreeksOptions): Provenance {
   const controls = options.controls?.map((control) => ({ model: named(control.model), mean: named(control.mean) }));
-  const recorded = Object.entries({ ...options, controls }).filter(
+  // The command always says whether to audit, so the default is left out.
+  const recorded = Object.entries({ ...options, controls, audit: options.audit ? undefined : options.audit }).filter(
     ([name, value]) => value !== undefined && !UNRECORDED.includes(name),
   );
   return {

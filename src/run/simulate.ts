@@ -69,10 +69,11 @@ export class Simulator implements Simulation {
   private changes = 0;
   private lastPayoff = NaN;
 
-  /** `isDone` is asked after each chunk, in order, so the answer does not depend on the threads. */
+  /** `isDone` is asked after each chunk, in order, so the answer does not depend on the threads. `watch` sees each too. */
   constructor(
     estimator: Estimator,
     private readonly isDone?: (run: Simulator) => boolean,
+    private readonly watch?: Collector['add'],
   ) {
     this.jobs = estimator.summands.map(({ job }) => job);
     this.sampling = this.jobs[0].sampling;
@@ -101,6 +102,7 @@ export class Simulator implements Simulation {
   private add(chunk: number, rows: Float64Array[]): void {
     const { layout } = this.sampling;
     this.collector.add(chunk, rows);
+    this.watch?.(chunk, rows);
     this.chunks = chunk + 1;
     this.paths = Math.min(layout.paths, this.chunks * BATCHES * layout.size);
     for (let start = 0; this.changes < FEWEST_CHANGES && start < rows[0].length; start += this.jobs[0].width) {

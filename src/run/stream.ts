@@ -25,7 +25,7 @@ const TASKS_PER_SLOT = 2;
 const MOST_AHEAD = 8;
 
 /** Sums each `pool` rows in order, unless the engine has. */
-function pooled(rows: Float64Array, { width, sampling }: Job, chunk: number, pool: number): Float64Array {
+export function pooled(rows: Float64Array, { width, sampling }: Job, chunk: number, pool: number): Float64Array {
   const length = Math.ceil(batchesIn(sampling.layout, chunk) / pool) * width;
   if (rows.length === length) return rows;
   const sums = new Float64Array(length);

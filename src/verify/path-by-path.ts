@@ -5,7 +5,7 @@ import { contains } from '../../runtime/ir/ir.js';
 import { Pacer } from '../../runtime/support/pacer.js';
 import type { Primitive } from '../../runtime/ir/primitives.js';
 import { formatNumber } from '../core/digits.js';
-import { leafAt, type Audit, type NamedInput } from './audit.js';
+import { leafAt, type Inquiry, type NamedInput } from './inquiry.js';
 import type { Verification, VerifyFailure } from './result.js';
 import { judge, type Claim } from './slopes.js';
 import { Trial } from './trial.js';
@@ -32,38 +32,43 @@ const meanSize = (xs: number[]): number => xs.reduce((sum, x) => sum + Math.abs(
 const isClose = (a: number, b: number, terms: number): boolean =>
   Math.abs(a - b) <= ROUNDING * Math.min(Math.abs(a), Math.abs(b)) + CANCELLING * terms;
 
-function runPath(audit: Audit, path: number): Run | RunError {
-  const trial = new Trial(audit, path);
+function runPath(inquiry: Inquiry, path: number): Run | RunError {
+  const trial = new Trial(inquiry, path);
   const found = trial.adjoint();
   if (found instanceof RunError) return found;
-  const gradient = audit.inputs.map((input) => leafAt<number>(found.gradient, input));
+  const gradient = inquiry.inputs.map((input) => leafAt<number>(found.gradient, input));
   return { trial, own: trial.own(), value: found.value, gradient };
 }
 
-function failOn(audit: Audit, { trial }: Run, failure: Omit<VerifyFailure, 'seed' | 'message'>, what: string): void {
-  audit.fail({ ...failure, path: trial.path, normals: [...trial.normals] }, what);
+function failOn(
+  inquiry: Inquiry,
+  { trial }: Run,
+  failure: Omit<VerifyFailure, 'seed' | 'message'>,
+  what: string,
+): void {
+  inquiry.fail({ ...failure, path: trial.path, normals: [...trial.normals] }, what);
 }
 
-function checkValue(audit: Audit, run: Run, value: number, magnitude: number): boolean {
+function checkValue(inquiry: Inquiry, run: Run, value: number, magnitude: number): boolean {
   if (isClose(value, run.own, magnitude)) return true;
   const own = Number.isNaN(run.own) ? 'throws or gives NaN' : show(run.own);
   const what = `the generated code gives ${show(value)}, but the function ${own}; build it again if its source has changed`;
-  failOn(audit, run, { check: 'value', actual: value, expected: run.own }, what);
+  failOn(inquiry, run, { check: 'value', actual: value, expected: run.own }, what);
   return false;
 }
 
 type Sizes = Pick<Claim, 'typical' | 'magnitude' | 'smallest' | 'epsilon'>;
 
 /** Whether the derivative was confirmed. */
-function checkDerivative(audit: Audit, run: Run, input: NamedInput, derivative: number, sizes: Sizes): boolean {
+function checkDerivative(inquiry: Inquiry, run: Run, input: NamedInput, derivative: number, sizes: Sizes): boolean {
   const { trial } = run;
   const forward = trial.tangent(input);
   const ahead = forward instanceof RunError ? NaN : forward.derivative;
-  if (forward instanceof RunError) audit.leaveUnchecked(`the tangent cannot run: ${forward.message}`, input);
-  else if (!checkValue(audit, run, forward.value, sizes.magnitude)) return false;
+  if (forward instanceof RunError) inquiry.leaveUnchecked(`the tangent cannot run: ${forward.message}`, input);
+  else if (!checkValue(inquiry, run, forward.value, sizes.magnitude)) return false;
   else if (!isClose(ahead, derivative, sizes.typical + sizes.magnitude / (Math.abs(input.value) || sizes.smallest))) {
     const what = `the tangent gives ${show(ahead)}, but the adjoint ${show(derivative)}`;
-    failOn(audit, run, { check: 'tangent', input: input.name, actual: ahead, expected: derivative }, what);
+    failOn(inquiry, run, { check: 'tangent', input: input.name, actual: ahead, expected: derivative }, what);
     return false;
   }
 
@@ -76,35 +81,35 @@ function checkDerivative(audit: Audit, run: Run, input: NamedInput, derivative: 
   return modes.every((actual) => {
     const verdict = judge({ ...claim, derivative: actual });
     if (verdict.kind === 'kink') {
-      audit.onKinks.add(input);
-      audit.leaveUnchecked('exactly on a kink, where there is no derivative to check', input);
+      inquiry.onKinks.add(input);
+      inquiry.leaveUnchecked('exactly on a kink, where there is no derivative to check', input);
     } else if (verdict.kind === 'undecided') {
-      audit.leaveUnchecked('on some paths, finite differences do not settle at any step', input);
+      inquiry.leaveUnchecked('on some paths, finite differences do not settle at any step', input);
     } else if (verdict.kind === 'differs') {
       const [claimed, found] = [actual, verdict.slope].map((x) => formatNumber(x, 8));
-      const what = `the derivative is ${claimed}, but finite differences give ${found}${overrideHint(audit)}`;
-      failOn(audit, run, { check: 'difference', input: input.name, actual, expected: verdict.slope }, what);
+      const what = `the derivative is ${claimed}, but finite differences give ${found}${overrideHint(inquiry)}`;
+      failOn(inquiry, run, { check: 'difference', input: input.name, actual, expected: verdict.slope }, what);
     }
     return verdict.kind === 'agrees';
   });
 }
 
-const uses = ({ ir }: Audit, op: Primitive): boolean =>
+const uses = ({ ir }: Inquiry, op: Primitive): boolean =>
   contains(ir.program.body, (s) => s.kind === 'op' && s.op === op);
 
 /** Both `withDerivative` and `stopGradient` are compiled to `stop`. */
-function overrideHint(audit: Audit): string {
-  return uses(audit, 'stop') ? "; look at the model's withDerivative or stopGradient" : '';
+function overrideHint(inquiry: Inquiry): string {
+  return uses(inquiry, 'stop') ? "; look at the model's withDerivative or stopGradient" : '';
 }
 
-export async function checkPaths(audit: Audit): Promise<Verification['pathByPath']> {
-  const { inputs, options } = audit;
+export async function checkPaths(inquiry: Inquiry): Promise<Verification['pathByPath']> {
+  const { inputs, options } = inquiry;
   const pacer = new Pacer();
-  const paths = audit.isRandom || audit.hasHolder ? Math.min(options.paths ?? Infinity, MOST_PATHS) : 1;
+  const paths = inquiry.isRandom || inquiry.hasHolder ? Math.min(options.paths ?? Infinity, MOST_PATHS) : 1;
   const [runs, refusals]: [Run[], RunError[]] = [[], []];
   for (let path = 0, wasted = 0; path < paths && wasted < MOST_MS_ON_REFUSALS; path++) {
     const started = performance.now();
-    const run = runPath(audit, path);
+    const run = runPath(inquiry, path);
     if (run instanceof RunError) {
       refusals.push(run);
       wasted += performance.now() - started;
@@ -113,17 +118,17 @@ export async function checkPaths(audit: Audit): Promise<Verification['pathByPath
   }
   const tried = runs.length + refusals.length;
   if (refusals.length)
-    audit.leaveUnchecked(`${refusals.length} of ${tried} single paths cannot run: ${refusals[0].message}`);
+    inquiry.leaveUnchecked(`${refusals.length} of ${tried} single paths cannot run: ${refusals[0].message}`);
 
   const payoff = meanSize(runs.map(({ value }) => value));
   const magnitudeOf = ({ value, gradient }: Run): number =>
     inputs.reduce((sum, input, i) => sum + Math.abs(input.value * gradient[i]), Math.abs(value) + payoff);
   const sound = runs
     .map((run) => ({ run, magnitude: magnitudeOf(run) }))
-    .filter(({ run, magnitude }) => checkValue(audit, run, run.value, magnitude));
+    .filter(({ run, magnitude }) => checkValue(inquiry, run, run.value, magnitude));
 
   const smallest = inputs.reduce((least, { value }) => Math.min(least, Math.abs(value) || 1), 1);
-  const epsilon = uses(audit, 'fround') ? 2 ** -24 : undefined;
+  const epsilon = uses(inquiry, 'fround') ? 2 ** -24 : undefined;
   const quota = Math.max(Math.ceil(DERIVATIVES / inputs.length), FEWEST_PER_INPUT);
   let derivatives = 0;
   for (const [i, input] of inputs.entries()) {
@@ -135,10 +140,11 @@ export async function checkPaths(audit: Audit): Promise<Verification['pathByPath
       ...rotated.filter(({ run }) => run.gradient[i] !== 0).slice(0, quota),
       ...rotated.filter(({ run }) => run.gradient[i] === 0).slice(0, Math.ceil(quota / 4)),
     ];
-    const failures = audit.failures.length;
+    const failures = inquiry.failures.length;
     for (const { run, magnitude } of chosen) {
-      if (checkDerivative(audit, run, input, run.gradient[i], { typical, magnitude, smallest, epsilon })) derivatives++;
-      if (audit.failures.length > failures) break;
+      if (checkDerivative(inquiry, run, input, run.gradient[i], { typical, magnitude, smallest, epsilon }))
+        derivatives++;
+      if (inquiry.failures.length > failures) break;
       await pacer.pace(options.signal);
     }
   }

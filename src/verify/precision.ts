@@ -1,7 +1,7 @@
 // What single precision costs: the GPU's result against double precision, on the same draws.
 import { formatNumber } from '../core/digits.js';
 import type { Estimate, GreeksResult } from '../core/result.js';
-import { leafAt, type Audit } from './audit.js';
+import { leafAt, type Inquiry } from './inquiry.js';
 import type { PrecisionCheck } from './result.js';
 
 /** What rounding to 24 bits may cost a long path: a share of the figure itself, and of the price. */
@@ -9,7 +9,7 @@ const [OF_ITSELF, OF_PRICE] = [1e-3, 1e-5];
 
 /** A difference fails if it is more than rounding, and more than the sampling error that the user accepts anyway. */
 export function checkPrecision(
-  audit: Audit,
+  inquiry: Inquiry,
   gpu: GreeksResult<unknown>,
   double: GreeksResult<unknown>,
 ): PrecisionCheck[] {
@@ -20,13 +20,13 @@ export function checkPrecision(
       const [actual, expected] = [single.value, exact.value];
       const figure = input === undefined ? 'price' : 'Greek';
       const what = `the ${figure} is ${formatNumber(actual, 7)} on the GPU, but ${formatNumber(expected, 7)} in double precision; use another back end for this model`;
-      audit.fail({ check: 'precision', input, actual, expected }, what);
+      inquiry.fail({ check: 'precision', input, actual, expected }, what);
     }
     return { input, gpu: single.value, double: exact, difference };
   };
   return [
     compare(gpu.price, double.price, 1),
-    ...audit.inputs.map((input) =>
+    ...inquiry.inputs.map((input) =>
       compare(leafAt(gpu.greeks, input), leafAt(double.greeks, input), Math.abs(input.value) || 1, input.name),
     ),
   ];

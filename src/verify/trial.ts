@@ -6,7 +6,7 @@ import { pathNormals, randomFrom } from '../../runtime/model/random.js';
 import { normCdf } from '../core/functions.js';
 import { adjointOn, OnePath, tangentOn } from '../api/one-path.js';
 import { givenSampling } from '../job/sampling.js';
-import { withLeaf, type Audit, type NamedInput } from './audit.js';
+import { withLeaf, type Inquiry, type NamedInput } from './inquiry.js';
 
 /** Apart from every stream that a run draws from. */
 const HOLDER_STREAM = 0x7fff;
@@ -37,13 +37,13 @@ export class Trial {
   private readonly whims: () => () => number;
 
   constructor(
-    private readonly audit: Audit,
+    private readonly inquiry: Inquiry,
     readonly path: number,
   ) {
-    const { paths, normals } = audit.options;
-    const next = normals ? givenSampling(paths!, normals).normalsOf(path) : pathNormals(audit.seed, path);
+    const { paths, normals } = inquiry.options;
+    const next = normals ? givenSampling(paths!, normals).normalsOf(path) : pathNormals(inquiry.seed, path);
     this.draws = recorded(next, this.normals);
-    this.whims = recorded(pathNormals(audit.seed, path, HOLDER_STREAM));
+    this.whims = recorded(pathNormals(inquiry.seed, path, HOLDER_STREAM));
   }
 
   private start(): [Random, Holder] {
@@ -52,27 +52,27 @@ export class Trial {
   }
 
   private paramsWith(input?: NamedInput, x?: number): unknown {
-    return input && x !== undefined ? withLeaf(this.audit.params, input.path, x) : this.audit.params;
+    return input && x !== undefined ? withLeaf(this.inquiry.params, input.path, x) : this.inquiry.params;
   }
 
   /** The unchanged function, with an input set to `x` if one is given. NaN if it throws. */
   own(input?: NamedInput, x?: number): number {
     const params = this.paramsWith(input, x);
     try {
-      return this.audit.model(params, ...this.start());
+      return this.inquiry.model(params, ...this.start());
     } catch {
       return NaN;
     }
   }
 
   adjoint(): { value: number; gradient: unknown } | RunError {
-    return attempt(() => adjointOn(new OnePath(this.audit.model, this.audit.params, ...this.start())));
+    return attempt(() => adjointOn(new OnePath(this.inquiry.model, this.inquiry.params, ...this.start())));
   }
 
   tangent(input: NamedInput, x?: number): { value: number; derivative: number } | RunError {
     const direction = shapeLike([input], () => 1);
     return attempt(() =>
-      tangentOn(new OnePath(this.audit.model, this.paramsWith(input, x), ...this.start()), direction),
+      tangentOn(new OnePath(this.inquiry.model, this.paramsWith(input, x), ...this.start()), direction),
     );
   }
 }

@@ -1,31 +1,34 @@
-// This folder knows the user's unchanged function and the public calls. It does not know how a Greek was computed.
+// This folder knows the user's unchanged function, the public calls and the audit. It does not know how a Greek was computed.
 import { RunError } from '../../runtime/support/errors.js';
 import type { Model } from '../../runtime/model/model.js';
-import { DEFAULT_PATHS, type GreeksOptions } from '../core/options.js';
-import { Audit } from './audit.js';
+import { greeks } from '../api/greeks.js';
+import { WITNESS, type WitnessOptions } from '../audit/audit.js';
+import type { Subject } from '../audit/scene.js';
+import type { GreeksOptions } from '../core/options.js';
+import { Inquiry } from './inquiry.js';
 import { checkMeans } from './in-the-mean.js';
 import { checkPaths } from './path-by-path.js';
 import { checkPrecision } from './precision.js';
 import type { Verification } from './result.js';
-import { Runs } from './runs.js';
 
-/** Each input costs two prices, so a model with many gets fewer paths unless the user says otherwise. */
-const [FEW_INPUTS, FEWEST_PATHS] = [12, 2 ** 11];
-
-function defaultPaths(inputs: number): number {
-  const share = (FEW_INPUTS / inputs) ** 1.5;
-  return share >= 1 ? DEFAULT_PATHS : Math.max(2 ** Math.floor(Math.log2(share * DEFAULT_PATHS)), FEWEST_PATHS);
-}
-
-async function checkRuns(audit: Audit): Promise<Pick<Verification, 'inTheMean' | 'precision'>> {
-  const { inputs, options } = audit;
-  const runs = new Runs(audit);
-  const paths = options.paths ?? (options.tolerance ? undefined : defaultPaths(inputs.length));
-  const result = await runs.asGiven(inputs, { paths });
-  for (const { message } of result.warnings) audit.leaveUnchecked(`the run warns: ${message}`);
-  const double = options.backend === 'gpu' && (await runs.again(inputs, result.run.paths, 'wasm'));
-  const precision = double && { precision: checkPrecision(audit, result, double) };
-  return { inTheMean: await checkMeans(audit, runs, result), ...precision };
+async function checkRuns(inquiry: Inquiry): Promise<Pick<Verification, 'inTheMean' | 'precision'>> {
+  const { model, params, options } = inquiry;
+  let subject!: Subject;
+  const witnessed: WitnessOptions = { ...options, [WITNESS]: (run) => (subject = run) };
+  const result = await greeks(model, params, witnessed);
+  for (const { message } of result.warnings) inquiry.leaveUnchecked(`the run warns: ${message}`);
+  const inTheMean = await checkMeans(inquiry, subject);
+  if (options.backend !== 'gpu') return { inTheMean };
+  const double = await greeks(model, params, {
+    ...options,
+    ...(result.rule && { exercise: { rule: result.rule } }),
+    backend: 'wasm',
+    paths: result.run.paths,
+    second: undefined,
+    tolerance: undefined,
+    onProgress: undefined,
+  });
+  return { inTheMean, precision: checkPrecision(inquiry, result, double) };
 }
 
 /**
@@ -37,15 +40,15 @@ export async function verify<P>(
   params: NoInfer<P>,
   options: GreeksOptions = {},
 ): Promise<Verification> {
-  const audit = new Audit(model as Model<unknown>, params as unknown, options);
-  const pathByPath = await checkPaths(audit);
-  const rest = await checkRuns(audit).catch((error: unknown) => {
-    if (!(error instanceof RunError && audit.hasFailed('value'))) throw error;
-    audit.leaveUnchecked('nothing is checked in the mean, as the generated code is not that of the function');
+  const inquiry = new Inquiry(model as Model<unknown>, params as unknown, options);
+  const pathByPath = await checkPaths(inquiry);
+  const rest = await checkRuns(inquiry).catch((error: unknown) => {
+    if (!(error instanceof RunError && inquiry.hasFailed('value'))) throw error;
+    inquiry.leaveUnchecked('nothing is checked in the mean, as the generated code is not that of the function');
     return { inTheMean: [] };
   });
-  if (options.second?.length) audit.leaveUnchecked('second derivatives are not checked');
-  if (audit.hasHolder) audit.leaveUnchecked('the exercise rule is held fixed; `bounds` shows how good it is');
-  const { failures, seed } = audit;
-  return { ok: failures.length === 0, seed, failures, unchecked: audit.unchecked(), pathByPath, ...rest };
+  if (options.second?.length) inquiry.leaveUnchecked("second derivatives are checked by the run's audit alone");
+  if (inquiry.hasHolder) inquiry.leaveUnchecked('the exercise rule is held fixed; `bounds` shows how good it is');
+  const { failures, seed } = inquiry;
+  return { ok: failures.length === 0, seed, failures, unchecked: inquiry.unchecked(), pathByPath, ...rest };
 }

@@ -34,7 +34,9 @@ describe('verify fails', () => {
   it('a special case that drops a derivative', async () => {
     const body = 'return p.rate === 0 ? 2 : -Math.expm1(-2 * p.rate) / p.rate;';
     const { model, params } = await modelOf('{ rate: 0 }', body);
-    expect(named(await verify(model, params))).toEqual(['difference rate', 'mean rate']);
+    expect(named(await verify(model, params, { audit: false }))).toEqual(['difference rate', 'mean rate']);
+    // The audit mends the Greek, and a single path's derivative stays wrong.
+    expect(named(await verify(model, params))).toEqual(['difference rate']);
   });
 
   it.each([1e-3, 1e-4])('a derivative that is wrong by %s of itself', async (error) => {
@@ -51,7 +53,7 @@ describe('verify fails', () => {
     ],
   ])('a Greek that only a bump within a flat spot agrees with, at %s', async (given, body) => {
     const { model, params } = await modelOf(given, body);
-    expect(named(await verify(model, params, { paths: 200 }))).toContain('mean x');
+    expect(named(await verify(model, params, { paths: 200, audit: false }))).toContain('mean x');
   });
 
   it('a stale build, and a tangent that is not the adjoint', async () => {

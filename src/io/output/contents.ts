@@ -2,6 +2,7 @@
 // This folder knows results as plain data. It changes no number, and does not know how one was found.
 import { formatPath, type Path } from '../../../runtime/support/names.js';
 import { isList } from '../../../runtime/model/params.js';
+import type { Audit } from '../../core/audit-result.js';
 import type { Estimate, Jump, Level, MultilevelResult, PriceResult, Run, Warning } from '../../core/result.js';
 import { formatCount, formatNumber, plural } from '../../core/digits.js';
 import type { Explanation, Ladder } from './scenarios.js';
@@ -13,6 +14,7 @@ export type AnyResult = Omit<PriceResult, 'price'> &
     upper?: Estimate;
     greeks?: unknown;
     second?: unknown;
+    audit?: Omit<Audit, 'resolution' | 'secondResolution'>;
     ladders?: Ladder[];
     explanation?: Explanation;
     jumps?: (Omit<Jump<unknown>, 'greeks'> & { greeks: unknown })[];
@@ -97,6 +99,25 @@ export function describeRun({ backend, adapter, workers, threads, paths, seed, s
     ? `${backend} (${adapter})`
     : `${backend}, ${plural(threads, 'thread')}${workers ? ` of ${plural(workers, 'worker')}` : ''}`;
   return `${plural(paths, 'path')}, seed ${seed}, ${where}, ${formatNumber(seconds)} s`;
+}
+
+export function describeAudit(audit: NonNullable<AnyResult['audit']>): string {
+  const { skipped, compared, medianResolution: share, failures, unchecked } = audit;
+  if (skipped && compared === 0) return `not audited: ${skipped}`;
+  const replaced = failures.filter((failure) => failure.replaced).length;
+  const counts = {
+    replaced,
+    'failed and left': failures.length - replaced,
+    'not compared': unchecked.reduce((sum, { inputs }) => sum + inputs.length, 0),
+  };
+  const parts = [
+    `${plural(compared, 'Greek')} compared with bumps`,
+    ...Object.entries(counts).flatMap(([what, count]) => (count ? [`${formatCount(count)} ${what}`] : [])),
+  ];
+  const size =
+    share !== undefined && (share < 1 ? `${formatNumber(100 * share, 2)}% of` : `${formatNumber(share, 2)} times`);
+  const seen = size && `an error of ${size} a typical one would have shown`;
+  return [`audit: ${parts.join(', ')}`, seen, skipped].filter(Boolean).join('; ');
 }
 
 export const LEVEL_HEADINGS = ['Level', 'Steps', 'Paths', 'Mean', 'Variance', 'Cost'];

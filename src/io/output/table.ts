@@ -3,7 +3,7 @@ import { formatEstimate, plural } from '../../core/digits.js';
 import { printable } from '../../core/printable.js';
 import type { Warning } from '../../core/result.js';
 import { formatInUnit } from '../../core/units.js';
-import { describeRates, describeRun, entriesOf, hessianRows, isZero, largest } from './contents.js';
+import { describeAudit, describeRates, describeRun, entriesOf, hessianRows, isZero, largest } from './contents.js';
 import { LEVEL_HEADINGS, levelCells, placeOf, pricesOf, type AnyResult } from './contents.js';
 import { Display } from './display.js';
 import { alignNumbers, estimateColumn, Lines } from './lines.js';
@@ -86,6 +86,7 @@ export function formatResult(result: AnyResult, display = new Display(result.pro
 
   table.text('', `${result.provenance.model.name}: ${describeRun(result.run)}; ± is one standard error`);
   table.text(...table.footnotes);
+  if (result.audit) table.text(describeAudit(result.audit));
   return table.toString();
 }
 

@@ -29,7 +29,7 @@ export function withLeaf<P>(params: P, [step, ...rest]: Path, value: number): P 
   return Object.defineProperty(copy, step, { value: inner, enumerable: true, writable: true, configurable: true });
 }
 
-export class Audit<P = unknown> {
+export class Inquiry<P = unknown> {
   readonly ir: ModelIr;
   readonly seed: number;
   readonly inputs: NamedInput[];
