@@ -6,8 +6,7 @@ import type { Name, Program } from '../../runtime/ir/ir.js';
 import { cached } from '../../runtime/support/cache.js';
 import { RunError } from '../../runtime/support/errors.js';
 import type { Input } from '../../runtime/model/params.js';
-import { GRAPH, linearised } from '../../transform/autodiff/linearise.js';
-import { tangentBuffer } from '../../transform/autodiff/tangent.js';
+import { GRAPH, linearised, nodeBuffer } from '../../transform/autodiff/linearise.js';
 import { simplify } from '../../transform/core/simplify.js';
 import { expand, LIBRARY } from '../../transform/lower/common/expand.js';
 import { columnsOf, outputsOf, printed, type Integrand } from './integrand.js';
@@ -48,10 +47,10 @@ function record(
   for (const [part, array] of Object.entries({ ...graph, counts }))
     if (part in GRAPH) buffers[GRAPH[part as keyof typeof GRAPH]] = array as Float64Array;
   let node = 0;
-  for (const column of columns) buffers[tangentBuffer(column)] = Array.from(integrand.columns[column], () => ++node);
+  for (const column of columns) buffers[nodeBuffer(column)] = Array.from(integrand.columns[column], () => ++node);
   tracing(program.sites, () => printed(program)(buffers, supportWith({})), undefined, integrand.site);
   graph.nodes = counts[0];
-  const outputs = integrand.activeInputs(columns).flatMap((name) => buffers[tangentBuffer(name)] as number[]);
+  const outputs = integrand.activeInputs(columns).flatMap((name) => buffers[nodeBuffer(name)] as number[]);
   return { outputs, edges: counts[1] };
 }
 

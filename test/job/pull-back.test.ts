@@ -75,6 +75,13 @@ it('takes a setup of millions of operations', async () => {
   expect(result.greeks.b.value / result.price.value).toBeCloseTo(1 / (1 + b / n), 8);
 });
 
+it('gives the second derivatives of a setup', async () => {
+  const { second } = await greeks(models.singular, { zero: 1, a: 4 }, { paths: 16, second: ['a'], backend: 'js' });
+  // Of zero^1.5 √(1 + a) + a².
+  expect(second.a.a.value).toBeCloseTo(2 - 0.25 * 5 ** -1.5, 12);
+  expect(second.a.zero.value).toBeCloseTo(0.75 / Math.sqrt(5), 12);
+});
+
 it('stops an infinite slope that nothing uses', async () => {
   const result = await greeks(models.singular, { zero: 0, a: 3 }, { paths: 16 });
   expect([result.greeks.zero.value, result.greeks.a.value]).toEqual([0, 6]);

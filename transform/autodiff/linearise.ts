@@ -3,7 +3,7 @@
 //
 // It is forward mode in which a tangent is the number of a node, and 0 for none. An expression's partial derivatives are
 // multiplied out in the code, so it takes one node: this is known as preaccumulation.
-import { blocksOf, isName } from '../../runtime/ir/ir.js';
+import { blocksOf, companion, isName } from '../../runtime/ir/ir.js';
 import type { Atom, Block, Name, Program, StatementOf } from '../../runtime/ir/ir.js';
 import { primitives } from '../../runtime/ir/primitives.js';
 import { activeNames } from '../analysis/activity.js';
@@ -12,6 +12,9 @@ import { Tangent } from './tangent.js';
 
 /** Outputs: each edge's source and slope; where each node's edges end; and how many nodes and edges there are. */
 export const GRAPH = { sources: 'sources%graph', slopes: 'slopes%graph', ends: 'ends%graph', counts: 'counts%graph' };
+
+/** Holds the nodes of a buffer's entries. The program may be a tangent, which has tangent buffers of its own. */
+export const nodeBuffer = (buffer: Name): Name => companion(buffer, 'node');
 
 /** A derivative, as the slope by each of some nodes. */
 type Slopes = Map<Atom, Atom>;
@@ -55,6 +58,10 @@ class Lineariser extends Tangent {
     return result;
   }
 
+  protected override companionOf(buffer: Name): Name {
+    return nodeBuffer(buffer);
+  }
+
   override dot(old: Atom): Atom {
     const slopes = isName(old) && this.pending.get(old);
     return slopes ? this.node(slopes) : super.dot(old);
@@ -91,7 +98,7 @@ class Lineariser extends Tangent {
 }
 
 /**
- * Tangent buffers hold the inputs' nodes, and are left with the outputs'. `counts` starts with the first free node.
+ * Node buffers hold the inputs' nodes, and are left with the outputs'. `counts` starts with the first free node.
  * The caller sizes the graph's buffers, and learns from `counts` whether they were long enough.
  */
 export const linearised = (program: Program, inputs: Name[]): Program => new Lineariser(program, inputs).run(program);
