@@ -6,7 +6,7 @@ import { transformModule } from './build/bundle.js';
 import { dependenciesOf, isGenerated } from './build/paths.js';
 
 export interface PluginOptions {
-  /** The TypeScript files to look in for models, as globs or regular expressions. All of them by default. */
+  /** The source files to look in for models, as globs or regular expressions. All of them by default. */
   include?: FilterPattern;
   /** Files to leave alone. */
   exclude?: FilterPattern;
@@ -17,6 +17,10 @@ const fileOf = (id: string): string => id.replace(/\?.*/, '');
 /** With these queries, Vite imports a file's text or address in place of its code. */
 const isAsset = (id: string): boolean => /[?&](raw|url|worker|sharedworker)(&|$)/.test(id);
 
+/** The JavaScript of an installed package is built already, though it may have kept the mark in a comment. */
+const isOwnScript = (file: string): boolean =>
+  /^[^\0]*\.(m?js|jsx)$/.test(file) && !/[\\/]node_modules[\\/]/.test(file);
+
 function createPlugin({ include, exclude }: PluginOptions = {}): UnpluginOptions {
   let root = process.cwd();
   /** For each file with models, the files that they were compiled from. */
@@ -24,7 +28,10 @@ function createPlugin({ include, exclude }: PluginOptions = {}): UnpluginOptions
   return {
     name: 'pathwise',
     enforce: 'pre',
-    transformInclude: (id) => /^[^\0]*\.[cm]?tsx?$/.test(fileOf(id)) && !isGenerated(fileOf(id)) && !isAsset(id),
+    transformInclude: (id) =>
+      (/^[^\0]*\.([cm]?ts|tsx)$/.test(fileOf(id)) || isOwnScript(fileOf(id))) &&
+      !isGenerated(fileOf(id)) &&
+      !isAsset(id),
     transform: {
       filter: { id: { include, exclude } },
       async handler(code, id) {

@@ -44,7 +44,7 @@ export interface Tags {
 
 type Layout =
   /** `real` gets a Greek. `count` is a plain number used as a count, size or index. `int` must be whole. */
-  | { kind: 'number'; column: Name; role: 'real' | 'count' | 'int'; allowed?: number[] }
+  | { kind: 'number'; column: Name; role: 'real' | 'count' | 'int'; allowed?: number[]; whyWhole?: string }
   /** Stored as 0 or 1. */
   | { kind: 'boolean'; column: Name }
   /** Stored as its index in the model's `strings`; others get further indexes, equal where the strings are. */
@@ -56,9 +56,15 @@ type Layout =
   | { kind: 'tuple'; items: Schema[] }
   /** A union of records has the fields of them all; each variant names those that go with one value of `tag`. */
   | { kind: 'record'; fields: [string, Schema][]; tag?: string; variants?: Variant[] }
-  /** A record with any keys, stored as an array of `[key, value]` tuples. */
-  | { kind: 'dictionary'; entries: Extract<Schema, { kind: 'array' }> }
-  /** Of a type that a model cannot read, such as a `Date`. Any value passes. */
+  /** A record with any keys, or a `Map`, stored as an array of `[key, value]` tuples. */
+  | { kind: 'dictionary'; entries: Extract<Schema, { kind: 'array' }>; isMap?: boolean }
+  /** One of several types, such as `number | number[]`. Its column holds the index of the case. */
+  | { kind: 'union'; column: Name; cases: Schema[] }
+  /** Stored as its time in milliseconds. */
+  | { kind: 'date'; column: Name }
+  /** Something that only host code can look into, such as a `RegExp`. Stored as its index among the run's objects. */
+  | { kind: 'object'; column: Name }
+  /** Of a type that a model cannot read, such as a function. Any value passes. */
   | { kind: 'unread' };
 
 export interface Variant {
@@ -74,9 +80,52 @@ export interface ModelIr {
   site: Site;
   schema: Schema;
   strings: string[];
-  /** Its input buffers are the schema's columns. It has no output buffer. */
+  /** Its input buffers are the schema's columns, and those of the host's tables. It has no output buffer. */
   program: Program;
+  host?: Host;
 }
+
+/**
+ * The part of a model that runs as JavaScript: dates, strings, packages. Each of its functions is tabulated before the
+ * run, on the arguments that `program` can give it, and the model's own program looks the results up.
+ */
+export interface Host {
+  /** The body of a function of `($host, $imports)`, which returns a function for each table. */
+  source: string;
+  imports: HostImport[];
+  /** What `imports` stand for. Whoever loads the model sets it. */
+  imported?: unknown[];
+  tables: HostTable[];
+  /** What decides the arguments. A `load` from a table's `rows` has the keys for args; a `draw` is any number. */
+  program: Program;
+  /** The program's cells that hold where the next array or record of a kind goes. */
+  allocators: Name[];
+  /** Those that say how far a recursion has got. Paths that differ in one are followed apart. */
+  markers: Name[];
+}
+
+export interface HostImport {
+  /** As the model's own file would write it. */
+  specifier: string;
+  /** An export's name, or `*` for them all. */
+  name: string;
+}
+
+export interface HostTable {
+  /** A column for each argument. Entries are sorted by the first, then the second, and so on. */
+  keys: Name[];
+  /** For each entry, the index of its result in the columns of `result`, or else `THREW` or `NO_ENTRY`. */
+  rows: Name;
+  /** The strides of a bisection over the entries, and how many there are. */
+  strides: Name;
+  depth: Name;
+  result: Schema;
+}
+
+export const THREW = -1;
+export const NO_ENTRY = -2;
+/** The key that stands for NaN, which equals nothing. It is exact in single precision. */
+export const NAN_KEY = -(2 ** 120);
 
 /** The contents of buffers, by name. */
 export type Columns = Record<Name, Float64Array>;

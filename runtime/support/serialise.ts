@@ -12,11 +12,17 @@ export function fromJson(text: string): unknown {
   return JSON.parse(text, (_key, value) => (typeof value?.$number === 'string' ? Number(value.$number) : value));
 }
 
+/** Code that `toSource` prints as it stands. */
+export class Verbatim {
+  constructor(readonly code: string) {}
+}
+
 const WIDTH = 120;
 
 /** A JavaScript literal, broken over lines where it is long. */
 export function toSource(data: unknown, indent = ''): string {
   if (isLost(data)) return spell(data);
+  if (data instanceof Verbatim) return data.code;
   if (typeof data !== 'object' || data === null) return JSON.stringify(data);
   const inner = `${indent}  `;
   const field = ([key, value]: [string, unknown]): string =>

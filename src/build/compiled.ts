@@ -22,8 +22,10 @@ export function sourcePath(file: string | URL): string {
   const path = typeof file !== 'string' || file.startsWith('file:') ? fileURLToPath(file) : resolve(file);
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new InputError(`${String(file)}: ${stats ? 'not a file' : 'no such file'}`);
-  if (!/\.[cm]?tsx?$/.test(path))
-    throw new InputError(`${String(file)}: a model's file must be TypeScript, ending in .ts`);
+  if (!/\.([cm]?ts|m?js|[jt]sx)$/.test(path))
+    throw new InputError(
+      `${String(file)}: a model's file must be TypeScript or a JavaScript module, ending in .ts, .js or .mjs`,
+    );
   return path;
 }
 

@@ -1,4 +1,4 @@
-// Imports a TypeScript file, with its models ready to use.
+// Imports a source file, with its models ready to use.
 // This folder knows source files, bundlers and the cache of compiled models. It runs no path.
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
@@ -6,6 +6,8 @@ import { createJiti, type Jiti } from 'jiti';
 import { InputError } from '../../runtime/support/errors.js';
 import { cacheFolder } from '../../runtime/support/files.js';
 import { findReady, makeReady } from '../../runtime/formats/ready.js';
+import { withImports } from '../../runtime/model/host/imports.js';
+import type { ModelIr } from '../../runtime/model/model.js';
 import * as pathwise from '../index.js';
 import { compiledModels, shownPath, sourcePath, type Compiled } from './compiled.js';
 import { isInLibrary, libraryFolder } from './paths.js';
@@ -33,7 +35,16 @@ async function importAfresh(jiti: Jiti, path: string, files: string[]): Promise<
   return jiti.import<Exports>(path);
 }
 
-async function importFile(path: string, { aliases, digests }: Compiled): Promise<Exports> {
+/** Through the same loader as the model's own imports, so that a default export is read alike. */
+async function importForHost(jiti: Jiti, path: string, ir: ModelIr): Promise<void> {
+  if (!ir.host?.imports.length) return;
+  const { statements, names } = withImports(ir, 'host');
+  const source = `${statements}export const all = [${names}];`;
+  const options = { filename: `${path}.imports.ts`, async: true, forceTranspile: true };
+  ir.host.imported = ((await jiti.evalModule(source, options)) as { all: unknown[] }).all;
+}
+
+async function importFile(path: string, { aliases, digests, models }: Compiled): Promise<Exports> {
   const files = Object.keys(digests).map((file) => resolve(file));
   const starless = (pattern: string): string => pattern.replace(/\/?\*$/, '');
   const alias = Object.entries(aliases)
@@ -47,7 +58,12 @@ async function importFile(path: string, { aliases, digests }: Compiled): Promise
     virtualModules: { pathwise, ...(usesLibrary && { 'pathwise/models': await (library ??= loadLibrary()) }) },
     alias: { ...Object.fromEntries(alias), 'pathwise/models': join(libraryFolder(), 'index.ts') },
   });
-  return importAfresh(jiti, path, files).catch((error: Error) => {
+  const importAll = async (): Promise<Exports> => {
+    const exports = await importAfresh(jiti, path, files);
+    for (const { ir } of models) await importForHost(jiti, path, ir);
+    return exports;
+  };
+  return importAll().catch((error: Error) => {
     const reason = String(error?.message ?? error).split('\n')[0];
     const failure = new InputError(`${shownPath(path)} failed as it was imported: ${reason}`, { cause: error });
     throw Object.assign(failure, { dependencies: files });

@@ -1,7 +1,7 @@
 import { join, relative, resolve, sep } from 'node:path';
 import { packageFolder } from '../../runtime/support/files.js';
 
-export const isGenerated = (file: string): boolean => /\.ad\.[cm]?ts$/.test(file);
+export const isGenerated = (file: string): boolean => /\.ad\.[cm]?[jt]s$/.test(file);
 
 /** Where the source of `pathwise/models` is. */
 export const libraryFolder = (): string => join(packageFolder(), 'models');

@@ -18,13 +18,15 @@ function hashOf(text: string): string {
   return from(0x811c9dc5) + from(text.length);
 }
 
-const hashOfModel = ({ program, strings }: ModelIr): string => hashOf(toJson([program.body, program.result, strings]));
+const hashOfModel = ({ program, strings, host }: ModelIr): string =>
+  hashOf(toJson([program.body, program.result, strings]) + (host?.source ?? ''));
 
 /** A copy with typed arrays as plain ones, so that it survives JSON. */
 function plainCopy(value: unknown, within: unknown[] = []): unknown {
   if (typeof value === 'function' || typeof value === 'bigint' || within.includes(value)) return undefined;
   if (typeof value !== 'object' || value === null || value instanceof Date) return value;
   const inside = [...within, value];
+  if (value instanceof Set || value instanceof Map) return plainCopy([...value], inside);
   if (isList(value)) return Array.from(value, (item) => plainCopy(item, inside));
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plainCopy(item, inside)]));
 }

@@ -21,11 +21,11 @@ export async function checkModel(model, params, counts = ['n']) {
 }
 
 /** Each body can use `p`, `rng`, a first draw `z`, and what `top` declares. */
-export function itCompiles(bodies, { top = '', params = BASIC, files = {}, counts = undefined } = {}) {
+export function itCompiles(bodies, { top = '', params = BASIC, files = {}, packages = [], counts = undefined } = {}) {
   let exports;
   beforeAll(async () => {
     const models = Object.values(bodies).map((body, i) => modelOf(`model${i}`, `const z = rng.normal();\n${body}`));
-    exports = await loadSource([IMPORTS, top, params, ...models].join('\n'), files);
+    exports = await loadSource([IMPORTS, top, params, ...models].join('\n'), files, packages);
   });
   Object.keys(bodies).forEach((title, i) => it(title, () => checkModel(exports[`model${i}`], exports.params, counts)));
 }

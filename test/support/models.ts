@@ -1,6 +1,6 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { load } from 'pathwise/transform';
 import { afterAll } from 'vitest';
@@ -21,11 +21,23 @@ afterAll(() => folders.splice(0).forEach((folder) => rmSync(folder, { recursive:
 export function scratchFolder(files = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'pathwise-test-'));
   folders.push(folder);
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
   return folder;
 }
 
-/** As `loadCase`, for source text. It becomes `model.ts`, beside any other files. */
-export async function loadSource(source, others = {}) {
-  return withModel(await load(join(scratchFolder({ ...others, 'model.ts': source }), 'model.ts')));
+/** As `loadCase`, for source text. It becomes `model.ts`, beside any other files, and can import the `packages`. */
+export async function loadSource(source, others = {}, packages = []) {
+  const folder = scratchFolder({ ...others, 'model.ts': source });
+  for (const name of packages) {
+    mkdirSync(join(folder, 'node_modules'), { recursive: true });
+    symlinkSync(
+      fileURLToPath(new URL(`../../node_modules/${name}`, import.meta.url)),
+      join(folder, 'node_modules', name),
+      'junction',
+    );
+  }
+  return withModel(await load(join(folder, 'model.ts')));
 }

@@ -5,8 +5,9 @@ import type { Call, Method } from './array-call.js';
 import { arrayOf, sliceOf } from './array-making.js';
 import { callValue } from './calls.js';
 import type { Context } from './context.js';
-import { toArray, toNumber } from './convert.js';
+import { toArray, toNumber, truthy, unwrapped } from './convert.js';
 import * as heap from './heap.js';
+import { applyBinary } from './operators.js';
 import { never, nothing, number, type Compound, type Value } from './values.js';
 
 export function pushAll(context: Context, array: Compound, values: Value[], node: ts.Node): void {
@@ -36,14 +37,15 @@ function sort(call: Call, context: Context): Value {
   const { b, m } = context;
   const { node, array } = call;
   const [compare] = call.args;
-  if (!compare && !array.region.find().typed) {
-    return context.refuse(node, 'sort() without a comparison sorts numbers as text; write sort((a, b) => a - b)');
-  }
+  const isBefore = (x: Value, y: Value): Atom => {
+    const isText = ['string', 'never'].includes(unwrapped(x).kind);
+    if (!isText && !array.region.find().typed)
+      context.refuse(node, 'sort() without a comparison sorts numbers as text; write sort((a, b) => a - b)');
+    return truthy(context, applyBinary(context, '<', x, y, node), node);
+  };
   // The later element goes first, as in V8, so that a comparison which never gives zero still settles ties alike.
   const isAfter = (x: Value, y: Value): Atom =>
-    compare
-      ? m.lt(toNumber(context, callValue(context, compare, [y, x], node), node), 0)
-      : m.lt(toNumber(context, y, node), toNumber(context, x, node));
+    compare ? m.lt(toNumber(context, callValue(context, compare, [y, x], node), node), 0) : isBefore(y, x);
   call.each((i) => {
     const going = b.cell(true, 'going');
     const sink = (k: Atom): void => {

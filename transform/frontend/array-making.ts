@@ -5,6 +5,7 @@ import { callValue } from './calls.js';
 import type { Context } from './context.js';
 import { isPresent, present, toArray, toNumber } from './convert.js';
 import { fieldNames, withEntries, type Entries } from './dictionaries.js';
+import { generated } from './generators.js';
 import {
   append,
   checkedLength,
@@ -17,8 +18,10 @@ import {
   readField,
   tabulate,
 } from './heap.js';
-import { mayBeInstance } from './instances.js';
+import { isBuiltInObject } from './hidden.js';
+import { mayBeInstance, readOwn } from './instances.js';
 import { bare } from './syntax.js';
+import { byCase } from './unions.js';
 import { never, nothing, number, type Compound, type Value } from './values.js';
 
 /** An array of the values, among which each spread stands for its elements. */
@@ -78,7 +81,7 @@ export function fieldsOf(
   const rank = (name: string): number => (/^(0|[1-9]\d*)$/.test(name) ? Number(name) : Number.MAX_SAFE_INTEGER);
   const array = emptyArray(context, node);
   for (const name of names.sort((a, b) => rank(a) - rank(b))) {
-    const value = readField(context, record, name, node);
+    const value = readOwn(context, record, name, node);
     const add = (): void => append(context, array, entry(context.string(name), present(context, value, node)), node);
     context.b.if(isPresent(context, value), add);
   }
@@ -95,8 +98,9 @@ export const keysOf = (context: Context, record: Compound, node: ts.Node): Compo
 
 /** `Array.from` and `Float64Array.from`. */
 export function arrayFrom(context: Context, [given = nothing, map]: Value[], node: ts.Node, typed?: string): Value {
-  const source = present(context, given, node);
-  const isLength = source.kind === 'compound' && source.region.kind === 'record';
+  const held = present(context, given, node);
+  const source = generated(context, held, node) ?? held;
+  const isLength = source.kind === 'compound' && source.region.kind === 'record' && !isBuiltInObject(source);
   const array = isLength ? undefined : toArray(context, source, node);
   if (!isLength && !array) return never;
   const length = isLength
@@ -113,6 +117,8 @@ export function arrayFrom(context: Context, [given = nothing, map]: Value[], nod
 export function constructArray(context: Context, args: Value[], node: ts.Node, typed?: string): Value {
   const first = args.length === 1 ? present(context, args[0], node) : undefined;
   if (first?.kind === 'never') return never;
+  if (first?.kind === 'union')
+    return byCase(context, first, node, (each) => constructArray(context, [each], node, typed));
   if (first?.kind !== 'number') {
     if (!typed) return arrayOf(context, args, node);
     if (args.length > 1) return context.refuse(node, 'a typed array cannot share a buffer; use subarray() instead');

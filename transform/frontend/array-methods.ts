@@ -2,12 +2,15 @@
 import type { ts } from 'ts-morph';
 import type { Atom } from '../../runtime/ir/ir.js';
 import { Call, type Method } from './array-call.js';
-import { CHANGING, pushAll } from './array-changes.js';
+import { CHANGING } from './array-changes.js';
 import { arrayOf, emptyArray, sliceOf, tabulateLike } from './array-making.js';
 import type { Context } from './context.js';
+import { isPresent, unwrapped } from './convert.js';
+import { ITERATOR } from './generators.js';
 import * as heap from './heap.js';
-import { joinedText } from './operators.js';
-import { variable } from './slots.js';
+import { hostOperator } from './host/members.js';
+import { either, variable } from './slots.js';
+import { byCase } from './unions.js';
 import { boolean, known, never, nothing, number, type Compound, type Value } from './values.js';
 
 function reduce(call: Call, backwards: boolean): Value {
@@ -20,16 +23,29 @@ function reduce(call: Call, backwards: boolean): Value {
   return total.read(node);
 }
 
-function flatten(call: Call, element: (index: Atom) => Value): Value {
+/** Appends the value, or its elements if it is an array, and so on to the given depth. */
+function appendFlat(context: Context, flat: Compound, value: Value, depth: number, node: ts.Node): void {
+  const add = (each: Value): Value => {
+    if (depth < 1 || each.kind !== 'compound' || each.region.kind !== 'array' || each.region.find().typed)
+      heap.append(context, flat, each, node);
+    else
+      context.loop(0, heap.lengthOf(context, each), (i) =>
+        appendFlat(context, flat, heap.elementAt(context, each, i, node), depth - 1, node),
+      );
+    return never;
+  };
+  const given = (): Value => byCase(context, unwrapped(value), node, add);
+  either(context, node, isPresent(context, value), given, () => add({ ...value, value: never } as Value));
+}
+
+function flatten(call: Call, element: (index: Atom) => Value, depth = 1): Value {
   const { context, node } = call;
   const flat = emptyArray(context, node);
-  call.each((i) => {
-    const value = element(i);
-    const isArray = value.kind === 'compound' && value.region.kind === 'array';
-    pushAll(context, flat, [isArray ? { kind: 'spread', array: value } : value], node);
-  });
+  call.each((i) => appendFlat(context, flat, element(i), depth, node));
   return flat;
 }
+
+const DEEPEST_FLAT = 8;
 
 const READING: Record<string, Method> = {
   at: (call) => call.maybeAt(call.index(0)),
@@ -52,6 +68,11 @@ const READING: Record<string, Method> = {
     };
   },
   concat: (call, context) => {
+    if (call.args.some(({ kind }) => kind === 'union' || kind === 'maybe')) {
+      const { array } = call.onCopy();
+      for (const part of call.args) appendFlat(context, array, part, 1, call.node);
+      return array;
+    }
     const parts = [call.array, ...call.args].map((part): Value =>
       part.kind === 'compound' && part.region.kind === 'array' ? { kind: 'spread', array: part } : part,
     );
@@ -70,10 +91,12 @@ const READING: Record<string, Method> = {
     });
     return kept;
   },
-  flat: (call, context) =>
-    call.args.length
-      ? context.refuse(call.node, 'flat() takes no depth here; call it once for each level')
-      : flatten(call, (i) => call.at(i)),
+  flat: (call, context) => {
+    const [depth = number(1)] = call.args;
+    if (depth.kind === 'number' && typeof depth.atom === 'number' && depth.atom <= DEEPEST_FLAT)
+      return flatten(call, (i) => call.at(i), depth.atom);
+    return context.refuse(call.node, `flat() takes a depth of up to ${DEEPEST_FLAT}, written as a number`);
+  },
   flatMap: (call) => flatten(call, (i) => call.visit(i)),
   reduce: (call) => reduce(call, false),
   reduceRight: (call) => reduce(call, true),
@@ -105,8 +128,17 @@ const READING: Record<string, Method> = {
     const matches = (i: Atom): Atom => m.or(call.matches(i), m.and(isNaN(call.args[0]), isNaN(call.at(i))));
     return boolean(m.le(0, call.search(matches, false, call.position(1, 0))));
   },
-  join: () => joinedText(['...']),
+  join: ({ array, args, node }, context) =>
+    hostOperator(context, (all, ...rest) => `${all}.join(${rest})`, [array, ...args], 'string', node),
   values: (call) => call.array,
+  // Only of an iterator that is made on the spot, as in `map.keys().next()`.
+  next: (call, context) => {
+    const { node } = call;
+    if (!/\(\)\s*\.next\(\)$/.test(node.getText()))
+      return context.refuse(node, 'an iterator cannot be stepped by hand; use for...of');
+    const fields = { value: call.maybeAt(0), done: boolean(context.m.eq(call.length, 0)) };
+    return heap.newRecord(context, heap.newRegion(context, node, 'record'), new Map(Object.entries(fields)), node);
+  },
   keys: (call, context) =>
     heap.tabulate(context, heap.newRegion(context, call.node, 'array'), call.length, number, call.node),
   entries: (call, context) => {
@@ -122,7 +154,8 @@ const READING: Record<string, Method> = {
   toReversed: (call, context) => CHANGING.reverse(call.onCopy(), context),
 };
 
-export function arrayMethod(context: Context, array: Compound, name: string, at: ts.Node): Value {
+export function arrayMethod(context: Context, array: Compound, wanted: string, at: ts.Node): Value {
+  const name = wanted === ITERATOR ? 'values' : wanted;
   const changes = Object.hasOwn(CHANGING, name);
   if (!changes && !Object.hasOwn(READING, name)) {
     return context.refuse(at, `the array method '${name}' cannot be compiled; write a loop instead`);

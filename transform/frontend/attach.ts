@@ -3,6 +3,7 @@ import MagicString from 'magic-string';
 import { ts } from 'ts-morph';
 import { InputError } from '../../runtime/support/errors.js';
 import { FORMAT, READY_KEY } from '../../runtime/formats/ready.js';
+import { withImports } from '../../runtime/model/host/imports.js';
 import { toSource } from '../../runtime/support/serialise.js';
 import type { CompiledModel } from './compile.js';
 
@@ -38,7 +39,10 @@ export function attachModels(code: string, file: string, models: CompiledModel[]
       throw new InputError(
         `${ir.site.file}:${ir.site.line}: cannot find the declaration of '${ir.name}'; declare it as a function or a constant of its own, and list the Pathwise plugin first`,
       );
-    text.append(`\nfunction ${stem}Compiled() {\n  return ${toSource({ format: FORMAT, ir }, '  ')};\n}\n`);
+    const stored = withImports(ir, stem);
+    text.append(
+      `\n${stored.statements}function ${stem}Compiled() {\n  return ${toSource({ format: FORMAT, ir: stored.ir }, '  ')};\n}\n`,
+    );
   });
   return text;
 }

@@ -6,6 +6,8 @@ import { misuse, present, toArray } from './convert.js';
 import { lowerExpression } from './expressions.js';
 import { newTarget } from './flow.js';
 import { elementAt, lengthOf } from './heap.js';
+import { holds, OBJECT } from './hidden.js';
+import { callObject } from './host/members.js';
 import { dispatch, readMember } from './members.js';
 import { bindPattern, declare, withDefault } from './patterns.js';
 import { groupFor, isRecursive, openGroup, openGroups, provesRecursive } from './recursion.js';
@@ -13,6 +15,7 @@ import type { Callee } from './routines.js';
 import { variable } from './slots.js';
 import { lowerReturn, lowerStatements } from './statements.js';
 import { hoistedNames, type FunctionNode } from './syntax.js';
+import { byCase } from './unions.js';
 import { never, nothing, number, type Compound, type Value } from './values.js';
 
 /** Every call of a function or a constructor that has source comes through here. */
@@ -23,7 +26,7 @@ export function callFunction(context: Context, callee: Callee, args: Value[], ca
   if (group) return group.prepare(callee, args, call)();
   const lower = (given: Callee, values: Value[], at: ts.Node): Value =>
     recursive ? openGroup(context, given, values, at) : given.inline(given.scope, values, at);
-  const isEnclosed = openGroups(context).length > 0 || context.solverCalls.length > 0;
+  const isEnclosed = openGroups(context).length > 0 || context.solverCalls.length > 0 || context.handler !== undefined;
   return isEnclosed ? lower(callee, args, call) : context.sharing.call(callee, args, call, lower);
 }
 
@@ -123,6 +126,8 @@ function mayHaveEffects(node: ts.Node): boolean {
 export function callValue(context: Context, given: Value, args: Value[], node: ts.Node): Value {
   const callee = present(context, given, node);
   context.locate(node);
+  if (callee.kind === 'union') return byCase(context, callee, node, (each) => callValue(context, each, args, node));
+  if (holds(callee, OBJECT)) return callObject(context, callee, args, node);
   if (callee.kind !== 'known') return misuse(context, callee, node, 'a function');
   return dispatch(context, callee, node, ({ call, variadic, name }) => {
     if (!call) return context.refuse(node, `${name} is not a function; call one of its members`);

@@ -4,10 +4,12 @@ import { Scope, type Binding, type Context } from './context.js';
 import { unwrapped } from './convert.js';
 import { fieldSlot, newRecord, newRegion } from './heap.js';
 import { variable } from './slots.js';
-import { atomsOf, never, type Compound, type Known, type Value } from './values.js';
+import { atomsOf, casesOf, never, type Compound, type Known, type Value } from './values.js';
 
 const depthsOf = (value: Value | undefined): number[] =>
-  value?.kind === 'known' ? value.options.map((option) => option.depth?.() ?? 0) : [];
+  (value ? casesOf(unwrapped(value)) : []).flatMap((each) =>
+    each.kind === 'known' ? each.options.map((option) => option.depth?.() ?? 0) : [],
+  );
 
 /** The depth of the innermost block whose values a binding needs. */
 export const depthOf = (binding: Binding | undefined): number =>
@@ -17,13 +19,22 @@ export function constantBinding(context: Context, value: Value): Binding {
   const { b, inModule: ofModule } = context;
   const depths = [...atomsOf(value).map((atom) => b.depthOf(atom)), ...depthsOf(value)];
   // An array or record with a fixed place lasts only until its loop makes the next one.
-  const held = unwrapped(value);
-  const region = held.kind === 'compound' ? held.region.find() : undefined;
-  if (region?.inMemory && region.madeInLoop && region.single && !region.view) depths.push(b.depthOf(b.block));
+  for (const held of casesOf(unwrapped(value))) {
+    const region = held.kind === 'compound' ? held.region.find() : undefined;
+    if (region?.inMemory && region.madeInLoop && region.single && !region.view) depths.push(b.depthOf(b.block));
+  }
   return { value, depth: depths.reduce((deepest, next) => Math.max(deepest, next), 0), ofModule };
 }
 
-const CONTENTS = 'value';
+export const CONTENTS = 'value';
+
+/** A record that holds one variable. */
+export function newBox(context: Context, node: ts.Node, value: Value, label = ''): Compound {
+  const region = newRegion(context, node, 'record');
+  region.label ||= label;
+  context.facts.learn(region, 'inMemory', true);
+  return newRecord(context, region, new Map([[CONTENTS, value]]), node);
+}
 
 export const boxBinding = (context: Context, box: Compound): Binding => ({
   ...constantBinding(context, box),
@@ -38,10 +49,7 @@ export function variableBinding(context: Context, name: ts.Identifier): Binding 
     const box = (): void => facts.learn(fact, 'isBoxed', true);
     return { slot: variable(context, name, name.text), depth: b.depthOf(b.block), ofModule, box };
   }
-  const region = newRegion(context, name, 'record');
-  region.label ||= name.text;
-  facts.learn(region, 'inMemory', true);
-  return boxBinding(context, newRecord(context, region, new Map([[CONTENTS, never]]), name));
+  return boxBinding(context, newBox(context, name, never, name.text));
 }
 
 /** A scope with these constants in it. */

@@ -1,21 +1,22 @@
 // Classes: their members, their constructors and `super`.
 import { ts } from 'ts-morph';
 import { callFunction, inFrame, inline, restsOf } from './calls.js';
-import { constantBinding, depthOf, scopeWith } from './captures.js';
+import { constantBinding, CONTENTS, depthOf, newBox, scopeWith } from './captures.js';
 import { Scope, type Context } from './context.js';
 import { unwrapped } from './convert.js';
 import { lowerExpression, lowerIdentifier, propertyName } from './expressions.js';
-import { calledOn, closure, lowerThis } from './functions.js';
-import { freeze, newRecord, newRegion } from './heap.js';
+import { calledOn, closure, holding, lowerThis } from './functions.js';
+import { freeze, newRecord, newRegion, readField, writeField } from './heap.js';
 import { CLASS, classOf, readFrom, defineField } from './instances.js';
-import { BASE, type Callee } from './routines.js';
-import { freeNames, isCalled, isStatic } from './syntax.js';
-import { known, never, type Class, type Member, type Value } from './values.js';
+import { isCaching, MODULE_STATE } from './module-state.js';
+import { isBuilding } from './modules.js';
+import { BASE, identityOf, type Callee } from './routines.js';
+import { lowerStatement } from './statements.js';
+import { freeNames, identifiersIn, isAssigned, isCalled, isStatic } from './syntax.js';
+import { known, never, nothing, type Class, type Compound, type Member, type Value } from './values.js';
 
 /** In a constructor's scope: what `super(...)` calls. */
 const SUPER_CALL = '[[super]]';
-
-const UNSET: Value = { kind: 'opaque', why: 'this static field has no first value; give it one' };
 
 function baseOf(context: Context, node: ts.ClassLikeDeclaration): Value | undefined {
   const [parent] = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types ?? [];
@@ -50,6 +51,7 @@ function eachField(
   visit: (name: string, value: Value | undefined, field: ts.Node) => void,
 ): void {
   for (const field of node.members) {
+    if (statics && ts.isClassStaticBlockDeclaration(field)) lowerStatement(context, field.body);
     if (!ts.isPropertyDeclaration(field) || isStatic(field) !== statics) continue;
     if (ts.getCombinedModifierFlags(field) & (ts.ModifierFlags.Ambient | ts.ModifierFlags.Abstract)) continue;
     visit(
@@ -112,9 +114,7 @@ function constructorOf(
 
 export function classValue(context: Context, node: ts.ClassLikeDeclaration): Value {
   const decorated = [node, ...node.members].find((each) => ts.canHaveDecorators(each) && ts.getDecorators(each));
-  const unread = decorated ?? node.members.find(ts.isClassStaticBlockDeclaration);
-  if (unread)
-    return context.refuse(unread, 'decorators and static blocks cannot be compiled; use a function or a static field');
+  if (decorated) return context.refuse(decorated, 'decorators cannot be compiled; wrap the function by hand');
   const extended = baseOf(context, node);
   if (extended?.kind === 'never') return never;
   const base = classOf(extended);
@@ -130,11 +130,32 @@ export function classValue(context: Context, node: ts.ClassLikeDeclaration): Val
   };
   let depth = Math.max(...[...freeNames(context.checker, node), BASE].map((each) => depthOf(scope.find(each))));
   const ofModule = context.inModule;
+  const isShared = (): boolean => ofModule && !isBuilding(context, node);
+  const isAssignedTo = (field: string): boolean =>
+    context.facts.at(`assigned ${identityOf(node)} ${field}`, () =>
+      context.files.some((file) =>
+        identifiersIn(file).some(
+          ({ text, parent }) => text === field && ts.isPropertyAccessExpression(parent) && isAssigned(parent),
+        ),
+      ),
+    );
+  /** A static field that is assigned to. */
+  const variable = (box: Compound, at: ts.Node): Member => ({
+    get: holding(context, at, name, [], (_held, _args, use) =>
+      freeze(context, readField(context, box, CONTENTS, use), isShared()),
+    ),
+    set: holding(context, at, name, [], (_held, [given], use) => {
+      if (isShared() && !isCaching(context.checker, use)) return context.refuse(use, MODULE_STATE);
+      writeField(context, box, CONTENTS, given, use);
+      return nothing;
+    }),
+  });
   const value: Value = known({
     key,
     name,
     depth: () => depth,
     class: own,
+    source: node,
     construct: (args, call) => {
       const self = newRecord(context, newRegion(context, call, 'record'), new Map([[CLASS, value]]), call);
       own.initialise(self, args, call);
@@ -143,15 +164,18 @@ export function classValue(context: Context, node: ts.ClassLikeDeclaration): Val
     member: (wanted, at) => {
       const member = own.findStatic(wanted);
       if (!member)
-        return context.refuse(at, `${name}.${wanted} is not a static member with a first value; give it one`);
-      return freeze(context, readFrom(context, member, value, at), ofModule && member.value !== undefined);
+        return wanted === 'name'
+          ? context.string(name)
+          : context.refuse(at, `${name} has no static member '${wanted}'`);
+      return freeze(context, readFrom(context, member, value, at), isShared() && member.value !== undefined);
     },
   });
   if (node.name) scope.bindings.set(node.name.text, { value, depth: 0 });
   context.inScope(scopeWith(context, { this: value }, scope), () =>
-    eachField(context, node, true, (field, first = UNSET) => {
-      statics.set(field, { value: first });
-      depth = Math.max(depth, constantBinding(context, first).depth);
+    eachField(context, node, true, (field, first = nothing, at) => {
+      const box = isAssignedTo(field) ? newBox(context, at, first, field) : undefined;
+      statics.set(field, box ? variable(box, at) : { value: first });
+      depth = Math.max(depth, constantBinding(context, box ?? first).depth);
     }),
   );
   return value;

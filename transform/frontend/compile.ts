@@ -4,11 +4,13 @@ import { ts } from 'ts-morph';
 import { describeAt, InputError } from '../../runtime/support/errors.js';
 import type { Site } from '../../runtime/ir/ir.js';
 import type { ModelIr } from '../../runtime/model/model.js';
+import { codeBehind, codeFiles } from './built.js';
 import { siteOf } from './context.js';
 import { lowerModel, type ModelSource } from './lower.js';
-import { configsOf, importAliases, openProgram, PATHWISE_TYPES } from './project.js';
+import { typeErrors, wrongForm } from './mistakes.js';
+import { configsOf, importAliases, isOurs, openProgram, PATHWISE_TYPES } from './project.js';
 import { resolveThrough, type FileSystem } from './resolution.js';
-import { someNode } from './syntax.js';
+import { isMarked, someNode } from './syntax.js';
 
 interface Refusal {
   site: Site;
@@ -59,8 +61,6 @@ export class CompileError extends InputError {
   }
 }
 
-const isMarked = (node: ts.Node): boolean => ts.getJSDocTags(node).some((tag) => tag.tagName.text === 'differentiable');
-
 function markedSymbol(checker: ts.TypeChecker, given: ts.Symbol): ModelSource | undefined {
   const symbol = given.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(given) : given;
   const declaration = [...(symbol.declarations ?? []), ...(given.declarations ?? [])].find(isMarked);
@@ -74,9 +74,33 @@ function markedSymbol(checker: ts.TypeChecker, given: ts.Symbol): ModelSource | 
 }
 
 export function compileFile(file: string, options: CompileOptions): CompiledFile {
+  try {
+    return compileWith(file, options, false);
+  } catch (error) {
+    // An installed package is host code unless it must be differentiated, which its maps may allow.
+    const mayHelp = (path: string): boolean => path.includes('/node_modules/') && !!codeBehind(path, true);
+    if (!(error instanceof CompileError) || !error.message.includes('host code') || !error.dependencies.some(mayHelp))
+      throw error;
+    try {
+      return compileWith(file, options, true);
+    } catch {
+      throw error;
+    }
+  }
+}
+
+/** A generated module, for a model that is written in JavaScript. */
+export const withoutTypes = (code: string): string =>
+  ts.transpile(code, {
+    target: ts.ScriptTarget.ES2022,
+    module: ts.ModuleKind.ESNext,
+    newLine: ts.NewLineKind.LineFeed,
+  });
+
+function compileWith(file: string, options: CompileOptions, installed: boolean): CompiledFile {
   const configs = configsOf(file);
   const aliases = importAliases(configs.at(-1));
-  const program = openProgram(file, aliases, options.text);
+  const program = openProgram(file, aliases, options.text, installed);
   if (options.files) resolveThrough(options.files, program, file, configs);
   const checker = program.getTypeChecker();
   const source = program.getSourceFile(file)!;
@@ -84,9 +108,8 @@ export function compileFile(file: string, options: CompileOptions): CompiledFile
     .getSourceFiles()
     .filter((each) => !program.isSourceFileDefaultLibrary(each) && each.fileName !== PATHWISE_TYPES);
   const dependencies = [...own.map(({ fileName }) => fileName), ...configs];
-  const refusals = own
-    .filter((each) => !each.isDeclarationFile)
-    .flatMap((each) => syntaxErrors(program, each, options));
+  const files = own.filter((each) => !each.isDeclarationFile);
+  const refusals = files.flatMap((each) => syntaxErrors(program, each, options));
   if (refusals.length) throw new CompileError(refusals, dependencies);
 
   const found = new Map<ts.Declaration, ModelSource & { exports: string[] }>();
@@ -117,8 +140,12 @@ export function compileFile(file: string, options: CompileOptions): CompiledFile
   const wanted = [...found.values()].filter(
     ({ exports }) => options.only === undefined || exports.includes(options.only),
   );
+  const reached = new Set<ts.Node>();
   const models = wanted.flatMap((model): CompiledModel[] => {
-    const ir = lowerModel(checker, model, options.storedFileName ?? options.fileName);
+    const form = wrongForm(checker, model.symbol);
+    const ir = form
+      ? [{ node: ts.getNameOfDeclaration(model.declaration) ?? model.declaration, message: form }]
+      : lowerModel(checker, model, { file, files, fileName: options.storedFileName ?? options.fileName, reached });
     if (Array.isArray(ir)) {
       for (const { node, message } of ir) refusals.push({ site: siteOf(node, options.fileName), message });
       return [];
@@ -126,6 +153,10 @@ export function compileFile(file: string, options: CompileOptions): CompiledFile
     const isLocal = model.declaration.getSourceFile() === source && model.name !== 'default';
     return [{ ir, exports: model.exports, local: isLocal ? model.name : undefined }];
   });
+  const built = new Set(own.map((each) => codeFiles.get(each)));
+  const isUsers = (each: ts.SourceFile): boolean => !built.has(each) && !isOurs(each.fileName);
+  for (const { node, message } of typeErrors(program, reached, isUsers))
+    refusals.push({ site: siteOf(node, options.fileName), message });
   if (refusals.length) throw new CompileError(refusals, dependencies);
   return { models, dependencies, aliases, hasDefault: exported.some(({ name }) => name === 'default') };
 }

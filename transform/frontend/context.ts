@@ -4,12 +4,13 @@ import type { Atom, Block, Name, Site } from '../../runtime/ir/ir.js';
 import type { Called } from '../calls/lower.js';
 import { Builder } from '../core/builder.js';
 import type { Section } from '../solvers/sections.js';
+import type { Handler } from './exceptions.js';
 import { isSolverSource } from './project.js';
 import type { Group } from './recursion.js';
 import type { Facts, Region } from './shapes.js';
 import { Sharing } from './sharing.js';
 import type { Slot } from './slots.js';
-import { never, type Known, type Scalar, type Value } from './values.js';
+import { never, type Known, type Pass, type Scalar, type Value } from './values.js';
 
 export interface Refusal {
   node: ts.Node;
@@ -59,6 +60,8 @@ export interface Frame {
   result?: Slot;
   /** The value of a `return` that every path reaches. */
   direct?: Value;
+  /** Takes what a generator yields. */
+  yields?: Pass;
   /** Set on the frame around the body of a recursive function. */
   group?: Group;
 }
@@ -72,6 +75,19 @@ export function siteOf(node: ts.Node, fileName: (file: string) => string): Site 
     line: line + 1,
     text: source.text.slice(starts[line], starts[line + 1]).trim(),
   };
+}
+
+/** The keys of the visits to one place, and how many of those the pass has made. */
+interface Visits {
+  keys: string[];
+  made: number;
+  pass: symbol;
+}
+
+function entryOf<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = make()));
+  return value;
 }
 
 export class Context {
@@ -99,31 +115,56 @@ export class Context {
   readonly sections: Section[] = [];
   /** The calls of solvers that are being lowered. Within one, no routine is shared with code outside. */
   readonly solverCalls: ts.Node[] = [];
+  /** The keys of a Map or a Set, each time that a change to it is lowered. */
+  readonly changedKeys: Region[] = [];
   readonly called: Called = { routines: [], recursions: [] };
   readonly sharing = new Sharing(this);
   scope = new Scope();
   frame: Frame = { key: '', targets: [] };
   loopDepth = 0;
-  /** Whether a module constant is being evaluated. */
-  inModule = false;
-  private readonly visits = new Map<string, number>();
+  /** The innermost `try` that would catch a throw. */
+  handler?: Handler;
+  /** The top-level statement that is being evaluated. */
+  loading?: ts.Node;
+  private readonly pass = Symbol();
   private readonly siteNumbers = new Map<string, number>();
 
   constructor(
     readonly facts: Facts,
     readonly checker: ts.TypeChecker,
+    /** The user's source files, in the order in which they load. */
+    readonly files: readonly ts.SourceFile[],
     readonly strings: string[],
     readonly fileName: (file: string) => string,
     /** Whether calls that are not recursive may share a routine. */
     readonly shares: boolean,
   ) {}
 
+  get inModule(): boolean {
+    return this.loading !== undefined;
+  }
+
   /** Names this visit to a node, the same in every pass. */
   keyOf(node: ts.Node, purpose: string): string {
-    const place = `${this.frame.key} ${node.getSourceFile().fileName} ${node.pos} ${node.end} ${purpose}`;
-    const visit = this.visits.get(place) ?? 0;
-    this.visits.set(place, visit + 1);
-    return this.facts.at(`key ${place} ${visit}`, () => `#${this.facts.at('keys', () => ({ next: 0 })).next++}`);
+    const all = this.facts.at('keys', () => ({
+      count: 0,
+      byNode: new Map<ts.Node, Map<string, Map<string, Visits>>>(),
+    }));
+    const byPurpose = entryOf(all.byNode, node, () => new Map<string, Map<string, Visits>>());
+    const byFrame = entryOf(byPurpose, purpose, () => new Map<string, Visits>());
+    const visits = entryOf(byFrame, this.frame.key, (): Visits => ({ keys: [], made: 0, pass: this.pass }));
+    if (visits.pass !== this.pass) [visits.pass, visits.made] = [this.pass, 0];
+    return (visits.keys[visits.made++] ??= `#${all.count++}`);
+  }
+
+  /** Lowers code that only some passes reach, so that it takes no key from what follows. */
+  apart<T>(node: ts.Node, purpose: string, lower: () => T): T {
+    const { frame } = this;
+    const { key } = frame;
+    frame.key = this.keyOf(node, purpose);
+    const result = lower();
+    frame.key = key;
+    return result;
   }
 
   fact<T>(node: ts.Node, purpose: string, make: () => T): T {
@@ -138,8 +179,13 @@ export class Context {
 
   /** Gives the statements that follow this node's line. */
   locate(node: ts.Node): void {
-    const site = siteOf(this.shown(node), this.fileName);
-    const key = `${site.file}:${site.line}`;
+    const shown = this.shown(node);
+    const known = this.facts.at('sites', () => new Map<ts.Node, [string, Site]>());
+    if (!known.has(shown)) {
+      const site = siteOf(shown, this.fileName);
+      known.set(shown, [`${site.file}:${site.line}`, site]);
+    }
+    const [key, site] = known.get(shown)!;
     if (!this.siteNumbers.has(key)) this.siteNumbers.set(key, this.sites.push(site) - 1);
     this.b.at = this.siteNumbers.get(key);
   }
@@ -155,8 +201,8 @@ export class Context {
   }
 
   string(text: string): Scalar {
-    if (!this.strings.includes(text)) this.strings.push(text);
-    return { kind: 'string', atom: this.strings.indexOf(text) };
+    const codes = this.facts.at('strings', () => new Map<string, number>());
+    return { kind: 'string', atom: entryOf(codes, text, () => this.strings.push(text) - 1) };
   }
 
   inScope<T>(scope: Scope, lower: () => T): T {
@@ -203,7 +249,8 @@ export class Context {
     return this.builtFrom(atom, (name) => this.indexes.has(name));
   }
 
-  private isNatural(atom: Atom): boolean {
+  /** Whether the atom is a sum of loop indexes and literals, none of them negative. */
+  isNatural(atom: Atom): boolean {
     if (typeof atom !== 'string') return Number(atom) >= 0;
     const definition = this.b.definitions.get(atom);
     const isSum = definition?.kind === 'op' && definition.op === 'add';

@@ -6,26 +6,39 @@ import { callValue, lowerArguments } from './calls.js';
 import { classValue, superValue } from './classes.js';
 import type { Context } from './context.js';
 import { isDefined, isPresent, misuse, present, toNumber, truthy, unwrapped } from './convert.js';
-import { copiedNames } from './dictionaries.js';
+import { deepCopy, jsonCloned } from './copies.js';
+import { copyFields, ENTRIES, fieldNames } from './dictionaries.js';
 import { calledOn, closure, lowerThis } from './functions.js';
-import { freeze, newRecord, newRegion, readField } from './heap.js';
-import { dispatch, literalKey, readMember } from './members.js';
+import { freeze, newRecord, newRegion } from './heap.js';
+import { holds, isBuiltInObject, OBJECT } from './hidden.js';
+import { callObject, hostOperator, joinedText, settled } from './host/members.js';
+import { getterOf, readOwn } from './instances.js';
+import { deleteMember, dispatch, literalKey, readMember, writeMember } from './members.js';
+import { isTally, noteTally, tallyAt } from './module-state.js';
 import { moduleValue } from './modules.js';
-import { applyBinary, applyUnary, joinedText, typeOf } from './operators.js';
+import { applyBinary, applyUnary, typeOf } from './operators.js';
 import { assignPattern, placeOf } from './patterns.js';
 import { either } from './slots.js';
 import { bare, isAssignmentOperator, isCalled, isIncrement, isWrapper, memberName } from './syntax.js';
+import { byCase, narrowed } from './unions.js';
 import { boolean, never, nothing, NULL, number, type Value } from './values.js';
 
 const { SyntaxKind } = ts;
 
 const REFUSED: Partial<Record<ts.SyntaxKind, string>> = {
   [SyntaxKind.AwaitExpression]: 'a path cannot wait; fetch the value beforehand and pass it in the params',
-  [SyntaxKind.DeleteExpression]: "'delete' cannot be compiled; assign undefined to an optional field instead",
+  [SyntaxKind.YieldExpression]: "'yield' must be a statement of its own; pass values to a generator as its arguments",
   [SyntaxKind.BigIntLiteral]: 'BigInt cannot be compiled; use numbers, with Math.imul and bit operations',
 };
 
-export function lowerExpression(context: Context, node: ts.Expression): Value {
+export const lowerExpression = (context: Context, node: ts.Expression): Value =>
+  typed(context, lowerUnsettled(context, node), node);
+
+/** What the type at this place makes of a value. */
+export const typed = (context: Context, value: Value, node: ts.Node): Value =>
+  settled(context, narrowed(context, value, node), node);
+
+function lowerUnsettled(context: Context, node: ts.Expression): Value {
   if (isWrapper(node)) return lowerExpression(context, node.expression);
   if (ts.isIdentifier(node)) return lowerIdentifier(context, node);
   if (node.kind === SyntaxKind.ThisKeyword) return lowerThis(context, node);
@@ -45,6 +58,8 @@ export function lowerExpression(context: Context, node: ts.Expression): Value {
     const [then, otherwise] = [node.whenTrue, node.whenFalse].map((side) => () => lowerExpression(context, side));
     return either(context, node, lowerCondition(context, node.condition), then, otherwise);
   }
+  const cloned = jsonCloned(node);
+  if (cloned) return deepCopy(context, lowerExpression(context, cloned), node, true);
   if (isLink(node)) return lowerChain(context, node, (value) => value);
   if (ts.isNewExpression(node)) return lowerNew(context, node);
   if (ts.isArrayLiteralExpression(node)) return arrayOf(context, lowerArguments(context, node.elements), node);
@@ -58,8 +73,10 @@ export function lowerExpression(context: Context, node: ts.Expression): Value {
   }
   if (ts.isTemplateExpression(node)) {
     const spans = node.templateSpans.flatMap((span) => [lowerExpression(context, span.expression), span.literal.text]);
-    return joinedText([node.head.text, ...spans]);
+    return joinedText(context, [node.head.text, ...spans], node);
   }
+  if (ts.isRegularExpressionLiteral(node)) return hostOperator(context, () => node.text, [], 'object', node);
+  if (ts.isDeleteExpression(node)) return lowerDelete(context, bare(node.expression));
   return context.refuse(
     node,
     REFUSED[node.kind] ?? 'this expression cannot be differentiated; write it with numbers, arrays and records',
@@ -118,7 +135,10 @@ function shortCircuit(context: Context, operator: string, left: Value, right: ()
   const isTrue = truthy(context, left, node);
   if (operator === '||') return either(context, node, isTrue, () => unwrapped(left), right);
   // A record or array is falsy only when it is absent.
-  const falsy: Value = left.kind === 'maybe' && !('atom' in left.value) ? { ...left, value: never } : left;
+  const falsy: Value =
+    left.kind === 'maybe' && left.value.kind !== 'union' && !('atom' in left.value) && !holds(left.value, OBJECT)
+      ? { ...left, value: never }
+      : left;
   return either(context, node, isTrue, right, () => falsy);
 }
 
@@ -147,6 +167,7 @@ function lowerAssignment(context: Context, node: ts.BinaryExpression, operator: 
     assignPattern(context, target, value);
     return value;
   }
+  if (isTally(context.checker, node.left)) return (right(), noteTally(context, target));
   const place = placeOf(context, target);
   const assign = (value: Value): Value => {
     place.write(value);
@@ -159,11 +180,22 @@ function lowerAssignment(context: Context, node: ts.BinaryExpression, operator: 
 }
 
 function lowerIncrement(context: Context, node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Value {
+  if (isTally(context.checker, node.operand)) return noteTally(context, node.operand);
   const place = placeOf(context, bare(node.operand));
   const before = toNumber(context, place.read(), node);
   const after = context.b.op(node.operator === SyntaxKind.PlusPlusToken ? 'add' : 'sub', [before, 1]);
   place.write(number(after));
   return number(ts.isPrefixUnaryExpression(node) ? after : before);
+}
+
+function lowerDelete(context: Context, node: ts.Expression): Value {
+  if (!isLink(node) || ts.isCallExpression(node)) return context.refuse(node, "'delete' needs a field of a record");
+  const owner = lowerExpression(context, node.expression);
+  const key = ts.isPropertyAccessExpression(node)
+    ? memberName(node.name)
+    : lowerExpression(context, node.argumentExpression);
+  deleteMember(context, owner, key, node);
+  return boolean(true);
 }
 
 type Link = ts.PropertyAccessExpression | ts.ElementAccessExpression | ts.CallExpression;
@@ -175,11 +207,13 @@ const isLink = (node: ts.Node): node is Link =>
 function lowerChain(context: Context, node: Link, rest: (value: Value) => Value, lenient = false): Value {
   const follow = (owner: Value): Value => {
     if (ts.isCallExpression(node))
-      return rest(callValue(context, owner, lowerArguments(context, node.arguments), node));
+      return rest(typed(context, callValue(context, owner, lowerArguments(context, node.arguments), node), node));
+    if (unwrapped(owner).kind === 'union' && isCalled(node))
+      return byCase(context, present(context, owner, node), node, follow);
     const member = ts.isPropertyAccessExpression(node)
-      ? readMember(context, owner, memberName(node.name), node.name)
+      ? (tallyAt(context, node) ?? readMember(context, owner, memberName(node.name), node.name))
       : readMember(context, owner, lowerExpression(context, node.argumentExpression), node, lenient);
-    return rest(isCalled(node) ? calledOn(member, unwrapped(owner)) : member);
+    return rest(isCalled(node) ? calledOn(member, unwrapped(owner)) : typed(context, member, node));
   };
   const guarded = (owner: Value): Value =>
     node.questionDotToken
@@ -201,6 +235,7 @@ function lowerNew(context: Context, node: ts.NewExpression): Value {
   const callee = lowerExpression(context, node.expression);
   const args = lowerArguments(context, node.arguments ?? []);
   context.locate(node);
+  if (holds(unwrapped(callee), OBJECT)) return callObject(context, callee, args, node, 'new ');
   if (callee.kind !== 'known') return misuse(context, callee, node, 'a class');
   return dispatch(
     context,
@@ -221,31 +256,45 @@ export function propertyName(context: Context, name: ts.PropertyName): string | 
 
 function lowerRecord(context: Context, node: ts.ObjectLiteralExpression): Value {
   const fields = new Map<string, Value>();
+  let record: Value | undefined;
+  /** Once a key is known only at run time, the record is made and the rest is assigned to it. */
+  const made = (): Value => {
+    context.locate(node);
+    return (record ??= newRecord(context, newRegion(context, node, 'record'), fields, node));
+  };
   for (const property of node.properties) {
     if (ts.isSpreadAssignment(property)) {
-      spreadFields(context, fields, lowerExpression(context, property.expression), property);
+      const source = lowerExpression(context, property.expression);
+      if (record || holds(unwrapped(source), ENTRIES)) copyFields(context, made(), source, property);
+      else spreadFields(context, fields, source, property);
       continue;
     }
-    const name = propertyName(context, property.name) ?? '';
-    if (ts.isPropertyAssignment(property)) fields.set(name, lowerExpression(context, property.initializer));
-    else if (ts.isShorthandPropertyAssignment(property)) fields.set(name, lowerIdentifier(context, property.name));
-    else if (ts.isMethodDeclaration(property)) fields.set(name, closure(context, property));
-    else context.refuse(property, 'getters and setters are compiled only in a class; use a function instead');
+    const { name } = property;
+    const key = ts.isComputedPropertyName(name) ? lowerExpression(context, name.expression) : memberName(name);
+    const named = typeof key === 'string' ? key : literalKey(context, key);
+    const isGetter = ts.isGetAccessor(property) && named !== undefined && !record;
+    const field = isGetter ? getterOf(named) : named;
+    let value: Value;
+    if (ts.isPropertyAssignment(property)) value = lowerExpression(context, property.initializer);
+    else if (ts.isShorthandPropertyAssignment(property)) value = lowerIdentifier(context, property.name);
+    else if (ts.isMethodDeclaration(property) || isGetter) value = closure(context, property);
+    else value = context.refuse(property, 'a setter is compiled only in a class; use a method instead');
+    if (field !== undefined && !record) fields.set(field, value);
+    else writeMember(context, made(), key, value, property);
   }
-  context.locate(node);
-  return newRecord(context, newRegion(context, node, 'record'), fields, node);
+  return made();
 }
 
 function spreadFields(context: Context, fields: Map<string, Value>, source: Value, node: ts.Node): void {
   const record = unwrapped(source);
-  if (record.kind !== 'compound' || record.region.kind !== 'record')
+  if (record.kind !== 'compound' || record.region.kind !== 'record' || isBuiltInObject(record))
     return void misuse(context, record, node, 'a record');
-  for (const name of copiedNames(context, record, node)) {
+  for (const name of fieldNames(record)) {
     const value = either(
       context,
       node,
       isPresent(context, source),
-      () => readField(context, record, name, node),
+      () => readOwn(context, record, name, node),
       () => nothing,
     );
     const earlier = fields.get(name);

@@ -4,7 +4,9 @@ import { callFunction, callValue, inline, restsOf, spreadArguments } from './cal
 import { capturing, scopeWith } from './captures.js';
 import { Scope, type Context } from './context.js';
 import { toArray } from './convert.js';
+import { generator } from './generators.js';
 import { freeze } from './heap.js';
+import { callOrHost } from './host/fallback.js';
 import { BASE, identityOf, type Callee } from './routines.js';
 import { freeNames, mentions, type FunctionNode } from './syntax.js';
 import { known, never, nothing, type Known, type Value } from './values.js';
@@ -12,9 +14,8 @@ import { known, never, nothing, type Known, type Value } from './values.js';
 const NO_THIS = "'this' is undefined here; call the function on its object, or wrap that call in an arrow function";
 
 export function closure(context: Context, node: FunctionNode, scope: Scope = context.scope): Value {
-  if (node.asteriskToken || ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Async) {
-    return { kind: 'opaque', why: 'generators and async functions cannot be differentiated; return an array instead' };
-  }
+  if (ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Async)
+    return { kind: 'opaque', why: 'a path cannot wait; fetch the value beforehand and pass it in the params' };
   const name = node.name?.getText() ?? 'a function';
   const names = freeNames(context.checker, node);
   const hasOwnThis = !ts.isArrowFunction(node) && names.includes('this');
@@ -25,6 +26,7 @@ export function closure(context: Context, node: FunctionNode, scope: Scope = con
     const make = (outer: Scope): Omit<Known, 'key'> => ({
       name,
       variadic: true,
+      source: node,
       call: (args, call) => {
         const inlined: Callee['inline'] = (own, given, at) => {
           const inner = new Scope(own);
@@ -35,7 +37,11 @@ export function closure(context: Context, node: FunctionNode, scope: Scope = con
           return inline(context, node, new Scope(inner), given, at);
         };
         const callee = { node, identity: identityOf(node), label: node.name?.getText() ?? '', rests: restsOf(node) };
-        return callFunction(context, { ...callee, scope: outer, names: [...names, BASE], inline: inlined }, args, call);
+        const compile = (): Value =>
+          node.asteriskToken
+            ? generator(context, node, () => new Scope(outer), args, call)
+            : callFunction(context, { ...callee, scope: outer, names: [...names, BASE], inline: inlined }, args, call);
+        return callOrHost(context, capturing(key, outer, names, make), args, call, compile);
       },
       ...(hasOwnThis &&
         purpose === 'function' && { on: (self) => made('method', scopeWith(context, { this: self }, outer)) }),

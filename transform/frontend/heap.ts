@@ -3,7 +3,9 @@ import type { ts } from 'ts-morph';
 import { COUNT_LIMIT, type Atom } from '../../runtime/ir/ir.js';
 import type { Context } from './context.js';
 import { present, toNumber } from './convert.js';
+import { IDENTITY, nextIdentity } from './hidden.js';
 import { readParams } from './inputs.js';
+import { isCaching } from './module-state.js';
 import { items, leavesOf, objects } from './pools.js';
 import { openGroups } from './recursion.js';
 import { absorb, Region, type Shape } from './shapes.js';
@@ -35,6 +37,7 @@ function hold(context: Context, shape: Shape, value: Value, node: ts.Node): void
 export function newRecord(context: Context, member: Region, fields: Map<string, Value>, node: ts.Node): Compound {
   const region = member.find();
   for (const name of fields.keys()) region.field(context.facts, name);
+  if (region.fields.has(IDENTITY) && !fields.has(IDENTITY)) fields.set(IDENTITY, nextIdentity(context));
   const record = compound(region, { fields });
   if (region.inMemory && !region.single) record.handle = objects(context, region).allocate(1);
   for (const [name, shape] of [...region.fields]) {
@@ -53,6 +56,8 @@ export function fieldSlot(context: Context, record: Compound, name: string): Slo
 /** What is inside something shared is shared too. */
 export function freeze(context: Context, value: Value, frozen: Atom): Value {
   if (value.kind === 'maybe') return { ...value, value: freeze(context, value.value, frozen) };
+  if (value.kind === 'union')
+    return { ...value, cases: new Map([...value.cases].map(([sort, each]) => [sort, freeze(context, each, frozen)])) };
   return value.kind === 'compound' ? { ...value, frozen: context.m.or(value.frozen, frozen) } : value;
 }
 
@@ -65,9 +70,14 @@ export function readField(context: Context, record: Compound, name: string, node
 
 /** False where the change is refused. */
 export function mayChange(context: Context, target: Compound, node: ts.Node): boolean {
+  const region = target.region.find();
+  if (target.frozen !== false && !region.ofParams && isCaching(context.checker, node)) {
+    context.facts.learn(region, 'inMemory', true);
+    return true;
+  }
   if (target.frozen === true) context.refuse(node, SHARED);
   else context.b.check(context.m.not(target.frozen), SHARED);
-  if (target.frozen !== true) context.facts.learn(target.region.find(), 'inMemory', true);
+  if (target.frozen !== true) context.facts.learn(region, 'inMemory', true);
   return target.frozen !== true;
 }
 
@@ -166,7 +176,13 @@ export function writeElement(context: Context, array: Compound, index: Atom, val
   if (!mayChange(context, array, node)) return;
   const region = array.region.find();
   const withinLiteral = typeof index === 'number' && index < region.fields.size && !region.merged;
-  if (region.extensible && !withinLiteral) {
+  if (region.extensible && region.fields.size === 0 && !context.isNatural(index)) {
+    // It may be filled from its far end, which leaves holes on the way.
+    context.facts.learn(region, 'holey', true);
+    const { m } = context;
+    const missing = m.select(m.inBounds(index, COUNT_LIMIT), m.sub(m.add(index, 1), lengthOf(context, array)), 0);
+    context.loop(0, missing, () => append(context, array, nothing, node));
+  } else if (region.extensible && !withinLiteral) {
     context.b.if(context.m.eq(index, lengthOf(context, array)), () => lengthen(context, array, node));
   }
   checkIndex(

@@ -1,15 +1,22 @@
 // An instance of a class is a record with one hidden field, its class, which chooses the methods and accessors.
 import type { ts } from 'ts-morph';
+import type { Atom } from '../../runtime/ir/ir.js';
 import { callValue } from './calls.js';
 import type { Context } from './context.js';
 import { isPresent, misuse, unwrapped } from './convert.js';
 import { calledOn } from './functions.js';
 import { readField, writeField } from './heap.js';
+import { holds, KEYS, OBJECT, TIME, VALUES } from './hidden.js';
+import { hostOperator } from './host/members.js';
 import { dispatch } from './members.js';
 import { either } from './slots.js';
+import { byCase } from './unions.js';
 import { boolean, never, nothing, UNDEFINED, type Class, type Compound, type Member, type Value } from './values.js';
 
 export const CLASS = '[[class]]';
+
+/** The hidden field that holds a getter of a literal. */
+export const getterOf = (name: string): string => `[[get ${name}]]`;
 
 const FROM_PARAMS = 'the class of a record in the params is not known; test a field that names its kind instead';
 
@@ -20,6 +27,15 @@ export const classOf = (value: Value | undefined): Class | undefined =>
   value?.kind === 'known' && value.options.length === 1 ? value.options[0].class : undefined;
 
 export const mayBeInstance = (record: Compound): boolean => record.region.find().fields.has(CLASS);
+
+export const getterName = (field: string): string | undefined => /^\[\[get (.*)\]\]$/s.exec(field)?.[1];
+
+/** A field of the record's own, which may be a getter of its literal. */
+export function readOwn(context: Context, record: Compound, name: string, node: ts.Node): Value {
+  const getter = readField(context, record, getterOf(name), node);
+  const got = (): Value => callValue(context, calledOn(unwrapped(getter), record), [], node);
+  return either(context, node, isPresent(context, getter), got, () => readField(context, record, name, node));
+}
 
 export function readFrom(context: Context, { value, get }: Member, self: Value, node: ts.Node): Value {
   return get ? callValue(context, calledOn(get, self), [], node) : (value ?? nothing);
@@ -57,9 +73,8 @@ function withMember(
 }
 
 export function readProperty(context: Context, record: Compound, name: string, node: ts.Node): Value {
-  if (name === 'constructor' && mayBeInstance(record))
-    return context.refuse(node, "'constructor' cannot be read; name the class, or use instanceof");
-  const own = (): Value => readField(context, record, name, node);
+  if (name === 'constructor' && mayBeInstance(record)) return readField(context, record, CLASS, node);
+  const own = (): Value => readOwn(context, record, name, node);
   return withMember(context, record, name, node, (member) => readFrom(context, member, record, node), own);
 }
 
@@ -100,11 +115,33 @@ export function defineField(
   withMember(context, self, name, node, () => forbid(context, self, HIDES_MEMBER, node), define);
 }
 
+/** `has` tests for a hidden field. */
+const BUILT_IN: Record<string, (context: Context, value: Value, has: (field: string) => Atom) => Atom> = {
+  Date: (_context, _value, has) => has(TIME),
+  Map: (_context, _value, has) => has(VALUES),
+  Set: ({ m }, _value, has) => m.and(has(KEYS), m.not(has(VALUES))),
+  Array: (_context, value) => value.kind === 'compound' && value.region.kind === 'array' && !value.region.find().typed,
+};
+
 export function isInstance(context: Context, given: Value, type: Value, node: ts.Node): Value {
   const { m } = context;
   const [wanted] = classOf(type)?.lineage ?? [];
   const record = unwrapped(given);
   if (type.kind === 'never' || given.kind === 'never') return never;
+  if (record.kind === 'union') {
+    const test = (): Value => byCase(context, record, node, (each) => isInstance(context, each, type, node));
+    return either(context, node, isPresent(context, given), test, () => boolean(false));
+  }
+  const builtIn = type.kind === 'known' && type.options.length === 1 ? type.options[0] : undefined;
+  if (builtIn?.name === 'Error' && record.kind === 'opaque' && record.text) return boolean(true);
+  if (holds(record, OBJECT))
+    return hostOperator(context, (x, y) => `${x} instanceof ${y}`, [given, type], 'boolean', node);
+  if (builtIn && Object.hasOwn(BUILT_IN, builtIn.name) && !wanted) {
+    const has = (field: string): Atom =>
+      record.kind === 'compound' && isPresent(context, readField(context, record, field, node));
+    const test = (): Value => boolean(BUILT_IN[builtIn.name](context, record, has));
+    return either(context, node, isPresent(context, given), test, () => boolean(false));
+  }
   if (!wanted)
     return context.refuse(node, "'instanceof' needs a class that has source; test a field that names the kind instead");
   if (classOf(type)!.isMadeInLoop)

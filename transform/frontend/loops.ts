@@ -5,16 +5,19 @@ import type { Atom, Block, Name, Program, StatementOf } from '../../runtime/ir/i
 import { withCallees } from '../calls/routines.js';
 import { arrayOf, keysOf } from './array-making.js';
 import { callValue } from './calls.js';
+import { watchCollection } from './collections.js';
 import { Scope, type Context, type Target } from './context.js';
 import { present, toArray, toNumber } from './convert.js';
-import { lowerCondition, lowerEffect, lowerExpression } from './expressions.js';
+import { lowerCondition, lowerEffect, lowerExpression, typed } from './expressions.js';
 import { andThen, branch, flagOf, jumpTo, newTarget, onward, withTarget, type Flow } from './flow.js';
+import { calledOn } from './functions.js';
+import { generatorIn, iteratorOf } from './generators.js';
 import { elementAt, lengthOf } from './heap.js';
 import { readMember } from './members.js';
 import { assignPattern, declare } from './patterns.js';
 import { bindDeclared, lowerDeclarations, lowerStatement } from './statements.js';
 import { assignsTo, bare, isIncrement, isVar, mentions, someNode, stepOf } from './syntax.js';
-import { never, number, type Value } from './values.js';
+import { never, number, type Known, type Pass, type Value } from './values.js';
 
 const ENDLESS = `this loop is still running after ${OPEN_LOOP_LIMIT} passes, the limit; check that its condition can become false`;
 const TOO_LONG = `this loop would make {0} passes, and the limit is ${COUNT_LIMIT}`;
@@ -35,6 +38,21 @@ class Loop {
     return withTarget(context, newTarget(context, 'continue', { labels: this.labels }), () =>
       context.inScope(new Scope(context.scope), () => lowerStatement(context, this.node.statement)),
     );
+  }
+
+  /** Lowers one pass where a generator yields. */
+  over(iterate: NonNullable<Known['iterate']>, bind: (element: Value) => void): Flow {
+    const { context, exit } = this;
+    const jumps = new Set<Target>();
+    const pass: Pass = (element) => {
+      const lower = (): Flow => context.inScope(new Scope(context.scope), () => (bind(element), this.body()));
+      for (const target of withTarget(context, exit, lower).jumps) jumps.add(target);
+      return exit.cell ? context.b.get(exit.cell) : true;
+    };
+    // In a block of its own, a `return` is not taken for one that every path reaches.
+    const block = context.b.nested(() => iterate(pass, this.node));
+    context.b.block.push({ kind: 'if', args: [true], then: block, else: [] });
+    return { jumps: [...jumps], continues: true };
   }
 
   run(from: Atom, to: Atom, pass: (index: Atom) => Flow, label?: string): { flow: Flow; loop: StatementOf<'loop'> } {
@@ -184,25 +202,33 @@ function noteCounters(context: Context, loop: ts.Node, given: ts.Expression): vo
 }
 
 /** A loop over `xs.entries()` reads `xs` itself, and so sees what earlier passes wrote to it. */
-function iterated(context: Context, given: ts.Expression): { source: Value; paired: boolean } {
+function iterated(context: Context, given: ts.Expression): { source: Value; paired?: boolean; collection?: Value } {
   const node = bare(given);
   const method = ts.isCallExpression(node) && node.arguments.length === 0 ? node.expression : node;
-  if (
-    method === node ||
-    !ts.isPropertyAccessExpression(method) ||
-    method.name.text !== 'entries' ||
-    ts.isOptionalChain(node)
-  ) {
-    return { source: present(context, lowerExpression(context, node), node), paired: false };
-  }
+  const isListing = ts.isPropertyAccessExpression(method) && ['entries', 'keys', 'values'].includes(method.name.text);
+  if (method === node || !isListing || ts.isOptionalChain(node))
+    return { source: present(context, lowerExpression(context, node), node) };
+  const name = method.name.text;
   const owner = present(context, lowerExpression(context, method.expression), node);
-  if (owner.kind === 'compound' && owner.region.kind === 'array') return { source: owner, paired: true };
-  return { source: callValue(context, readMember(context, owner, 'entries', node), [], node), paired: false };
+  if (name === 'entries' && owner.kind === 'compound' && owner.region.kind === 'array')
+    return { source: owner, paired: true };
+  const listing = calledOn(readMember(context, owner, name, method.name), owner);
+  return { source: typed(context, callValue(context, listing, [], node), node), collection: owner };
 }
 
 function lowerIteration(context: Context, node: ts.ForOfStatement | ts.ForInStatement, loop: Loop): Flow {
   const { b, m } = context;
-  const { source, paired } = iterated(context, node.expression);
+  const { source: given, paired, collection } = iterated(context, node.expression);
+  const source = (ts.isForOfStatement(node) && iteratorOf(context, given, node)) || given;
+  const bind = (value: Value): void => {
+    const { initializer } = node;
+    if (ts.isVariableDeclarationList(initializer))
+      bindDeclared(context, initializer, initializer.declarations[0].name, value);
+    else assignPattern(context, initializer, value);
+  };
+  const iterate = generatorIn(source);
+  if (iterate) return loop.over(iterate, bind);
+  const guard = watchCollection(context, collection ?? source, node);
   const overRecord = ts.isForInStatement(node) && source.kind === 'compound' && source.region.kind === 'record';
   const array = toArray(context, overRecord ? keysOf(context, source, node) : source, node);
   const length = array ? lengthOf(context, array) : 0;
@@ -210,17 +236,17 @@ function lowerIteration(context: Context, node: ts.ForOfStatement | ts.ForInStat
     let value: Value = array ? { kind: 'key', atom: index } : never;
     if (array && (overRecord || ts.isForOfStatement(node))) value = elementAt(context, array, index, node);
     if (paired) value = arrayOf(context, [number(index), value], node.expression);
-    const { initializer } = node;
-    if (ts.isVariableDeclarationList(initializer))
-      bindDeclared(context, initializer, initializer.declarations[0].name, value);
-    else assignPattern(context, initializer, value);
+    guard?.before(index);
+    bind(value);
     return andThen(context, loop.body(), () => {
       context.locate(node);
       if (array?.region.find().grows) b.check(m.eq(lengthOf(context, array), length), RESIZED);
       return onward;
     });
   };
-  return loop.run(0, length, pass).flow;
+  const { flow } = loop.run(0, length, pass);
+  guard?.after(loop.exit.cell);
+  return flow;
 }
 
 export const RESIZED = 'the array changed its length during this loop; use a loop that tests i < xs.length instead';

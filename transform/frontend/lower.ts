@@ -7,14 +7,16 @@ import { lowerCalls } from '../calls/lower.js';
 import { limitNesting } from '../calls/nesting.js';
 import { simplify } from '../core/simplify.js';
 import { lowerSections } from '../solvers/sections.js';
+import { Fallbacks } from './host/fallback.js';
+import { stageHost } from './host/stage.js';
 import { holderValue, rngValue } from './library.js';
 import { callValue } from './calls.js';
 import { Context, siteOf, type Refusal } from './context.js';
 import { present, toNumber } from './convert.js';
 import { markCounts } from './counts.js';
 import { readParams } from './inputs.js';
-import { symbolValue } from './modules.js';
-import { SchemaReader } from './schema.js';
+import { loadModules, symbolValue } from './modules.js';
+import { forgetUnread, SchemaReader } from './schema.js';
 import { Facts } from './shapes.js';
 import { OUTLIVES } from './slots.js';
 
@@ -36,6 +38,7 @@ function schemaOf(checker: ts.TypeChecker, { symbol }: ModelSource): Schema {
 function lowerOnce(context: Context, model: ModelSource, schema: Schema): Atom {
   const node = model.declaration;
   context.locate(node);
+  loadModules(context);
   const args = [readParams(context, schema, 0, node), rngValue(context), holderValue(context)];
   const result = present(context, callValue(context, symbolValue(context, model.symbol, node), args, node), node);
   if (result.kind === 'compound' || result.kind === 'known' || result.kind === 'boolean') {
@@ -49,8 +52,10 @@ function lowerOnce(context: Context, model: ModelSource, schema: Schema): Atom {
 function settle(
   start: (facts: Facts) => Context,
   lower: (context: Context) => Atom,
+  fallbacks: Fallbacks,
 ): { context: Context; result: Atom } {
   const facts = new Facts();
+  facts.at('fallbacks', () => fallbacks);
   for (let pass = 1; ; pass++) {
     facts.changed = false;
     const context = start(facts);
@@ -61,30 +66,57 @@ function settle(
   }
 }
 
-export function lowerModel(
+export interface LowerOptions {
+  /** The module that will carry the model. */
+  file: string;
+  files: readonly ts.SourceFile[];
+  fileName: (file: string) => string;
+  /** It is given each function that the model calls. */
+  reached: Set<ts.Node>;
+}
+
+interface Attempt {
+  outcome: ModelIr | Refusal[];
+  hasShared: boolean;
+}
+
+function attempt(
   checker: ts.TypeChecker,
   model: ModelSource,
-  fileName: (file: string) => string,
-): ModelIr | Refusal[] {
+  { file, files, fileName }: LowerOptions,
+  fallbacks: Fallbacks,
+  shares: boolean,
+): Attempt {
   const schema = schemaOf(checker, model);
-  const site = siteOf(ts.getNameOfDeclaration(model.declaration) ?? model.declaration, fileName);
-  const attempt = (shares: boolean): ReturnType<typeof settle> => {
-    const strings: string[] = [];
-    const start = (facts: Facts): Context => new Context(facts, checker, strings, fileName, shares);
-    return settle(start, (context) => lowerOnce(context, model, schema));
-  };
-  let { context, result } = attempt(true);
-  // A shared routine knows less of its arguments than an inlined call, which may be why it was refused.
-  if (context.sharing.isUsed && (context.facts.changed || context.refusals.length))
-    ({ context, result } = attempt(false));
-  if (context.facts.changed) return [{ node: model.declaration, message: UNSETTLED }];
-  if (context.refusals.length) return context.refusals;
-  const { b, strings } = context;
+  const strings: string[] = [];
+  const start = (facts: Facts): Context => new Context(facts, checker, files, strings, fileName, shares);
+  fallbacks.failed.clear();
+  const { context, result } = settle(start, (each) => lowerOnce(each, model, schema), fallbacks);
+  const { b, refusals } = context;
+  const hasShared = context.sharing.isUsed;
+  if (context.facts.changed) return { outcome: [{ node: model.declaration, message: UNSETTLED }], hasShared };
   append(b.root, [...context.prelude, ...b.root.splice(0)]);
   const sections = lowerCalls(b, context.called, context.sections, (bodies, counters) =>
     markCounts(schema, bodies, [...context.counts, ...counters]),
   );
+  const host = stageHost(context, schema, result, file);
+  if (refusals.length) return { outcome: refusals, hasShared };
   lowerSections(b, sections, realColumns(schema));
   limitNesting(b);
-  return { name: model.name, site, schema, strings, program: simplify(b.finish(result, context.sites)) };
+  const program = simplify(b.finish(result, context.sites));
+  forgetUnread(schema, (column) => column in program.buffers || (!!host && column in host.program.buffers));
+  const site = siteOf(ts.getNameOfDeclaration(model.declaration) ?? model.declaration, fileName);
+  return { outcome: { name: model.name, site, schema, strings, program, ...(host && { host }) }, hasShared };
+}
+
+export function lowerModel(checker: ts.TypeChecker, model: ModelSource, options: LowerOptions): ModelIr | Refusal[] {
+  for (const shares of [true, false]) {
+    const fallbacks = new Fallbacks(model.declaration, options.reached);
+    let last: Attempt;
+    do last = attempt(checker, model, options, fallbacks, shares);
+    while (Array.isArray(last.outcome) && fallbacks.replan(last.outcome));
+    // A shared routine knows less of its arguments than an inlined call, which may be why it was refused.
+    if (!Array.isArray(last.outcome) || !last.hasShared) return last.outcome;
+  }
+  throw new Error('an attempt that shares nothing is the last');
 }

@@ -1,16 +1,21 @@
 // `a.b` and `a[b]`, read and written.
 import type { ts } from 'ts-morph';
 import { arrayMethod } from './array-methods.js';
+import { hasOwnProperty } from './builtins.js';
+import { callValue } from './calls.js';
+import { collectionMember } from './collections.js';
 import type { Context } from './context.js';
-import { misuse, present, toIndex, toNumber } from './convert.js';
-import { fieldNames, lookUpEntry, withEntries, type Entries } from './dictionaries.js';
-import { functionMethod } from './functions.js';
+import { misuse, present, toKey, toNumber, isDefined } from './convert.js';
+import { fieldNames, ENTRIES, lookUpEntry, putEntry, withEntries, type Entries } from './dictionaries.js';
+import { calledOn, functionMethod } from './functions.js';
 import { elementAt, lengthOf, mayChange, readElement, shorten, writeElement } from './heap.js';
+import { holds, isBuiltInObject, KEYS, OBJECT, TIME } from './hidden.js';
+import { hostMember, joinedText, STATEFUL } from './host/members.js';
 import { classOf, mayBeInstance, readProperty, writeProperty } from './instances.js';
-import { MODULE_STATE } from './modules.js';
-import { joinedText } from './operators.js';
+import { MODULE_STATE } from './module-state.js';
 import { either } from './slots.js';
-import { known, never, nothing, number, type Choice, type Compound, type Known, type Value } from './values.js';
+import { byCase } from './unions.js';
+import { never, nothing, number, type Choice, type Compound, type Known, type Value } from './values.js';
 
 /** Runs `use` on whichever of the options the path has chosen. */
 export function dispatch(
@@ -58,7 +63,46 @@ function onField(
       () => test(rest),
     );
   };
-  return test(fieldNames(record));
+  return test(fieldNames(record).filter((name) => key.kind === 'string' || String(Number(name)) === name));
+}
+
+/** A record's field, or else its entry. */
+function readKey(context: Context, record: Compound, key: Value | string, node: ts.Node): Value {
+  const name = typeof key === 'string' ? key : literalKey(context, key);
+  const field = (chosen: string): Value => readProperty(context, record, chosen, node);
+  const named = name === undefined ? onField(context, record, key as Value, node, field, () => nothing) : field(name);
+  if (!holds(record, ENTRIES)) return named;
+  const entry = (entries: Entries): Value =>
+    lookUpEntry(context, entries, typeof key === 'string' ? context.string(key) : key, node);
+  const otherwise = (): Value => withEntries(context, record, node, entry, () => nothing);
+  return either(context, node, isDefined(context, named), () => named, otherwise);
+}
+
+/** With no value, it deletes the key. */
+function writeKey(
+  context: Context,
+  record: Compound,
+  key: Value | string,
+  value: Value | undefined,
+  node: ts.Node,
+): void {
+  const name = typeof key === 'string' ? key : literalKey(context, key);
+  const field = (chosen: string): Value => (writeProperty(context, record, chosen, value ?? nothing, node), never);
+  const entry = (): Value => (
+    putEntry(context, record, typeof key === 'string' ? context.string(key) : key, value, node),
+    never
+  );
+  if (name === undefined) onField(context, record, key as Value, node, field, entry);
+  // Entries keep the order in which they came, so a table that has any takes no new field.
+  else if (holds(record, ENTRIES) && !holds(record, name)) entry();
+  else field(name);
+}
+
+export function deleteMember(context: Context, given: Value, key: Value | string, node: ts.Node): void {
+  const owner = present(context, given, node);
+  if (owner.kind !== 'compound' || owner.region.kind !== 'record' || isBuiltInObject(owner))
+    return void misuse(context, owner, node, 'a record');
+  writeKey(context, owner, typeof key === 'string' ? key : toKey(context, key, node), undefined, node);
 }
 
 /** `lenient` reads past an array's end as undefined, for `xs[i] ?? 0`; elsewhere that fails the path. */
@@ -73,6 +117,10 @@ export function readMember(
   const key = typeof givenKey === 'string' ? never : present(context, givenKey, node);
   const name = typeof givenKey === 'string' ? givenKey : literalKey(context, key);
   context.locate(node);
+  if (owner.kind === 'union')
+    return byCase(context, owner, node, (each) => readMember(context, each, givenKey, node, lenient));
+  if (owner.kind === 'opaque' && owner.text) return owner;
+  if (owner.kind === 'number' && name !== undefined && !(name in Number.prototype)) return nothing;
   if (owner.kind === 'known') {
     const memberOf = (option: Known): Value | undefined =>
       name === undefined ? undefined : (option.member?.(name, node) ?? functionMethod(context, option, name, node));
@@ -85,23 +133,22 @@ export function readMember(
         context.refuse(node, `this member of ${option.name} cannot be compiled; call the function by its name`),
     );
   }
-  // Every method of a number gives text, which can still go into the message of an error.
-  if (owner.kind === 'number') {
-    const key = context.keyOf(node, 'method');
-    return known({ key, name: 'a method', depth: () => Infinity, call: () => joinedText([owner]) });
-  }
-  if (owner.kind !== 'compound') return misuse(context, owner, node, 'an array or a record');
-  if (owner.region.kind === 'record') {
-    const field = (chosen: string): Value => readProperty(context, owner, chosen, node);
-    const entry = (entries: Entries): Value =>
-      lookUpEntry(context, entries, typeof givenKey === 'string' ? context.string(givenKey) : key, node);
-    return withEntries(context, owner, node, entry, () =>
-      name === undefined ? onField(context, owner, key, node, field, () => nothing) : field(name),
+  if (owner.kind === 'string' || owner.kind === 'number' || holds(owner, TIME) || holds(owner, OBJECT))
+    return hostMember(
+      context,
+      owner,
+      key.kind === 'string' || typeof givenKey === 'string' ? (name ?? key) : key,
+      node,
     );
-  }
+  if (owner.kind === 'key') return readMember(context, joinedText(context, [owner], node), givenKey, node);
+  if (owner.kind !== 'compound') return misuse(context, owner, node, 'an array or a record');
+  if (holds(owner, KEYS) && name !== undefined) return collectionMember(context, owner, name, node);
+  if (name === 'hasOwnProperty') return hasOwnProperty(context, node, owner);
+  if (owner.region.kind === 'record')
+    return readKey(context, owner, typeof givenKey === 'string' ? givenKey : toKey(context, key, node), node);
   if (name === 'length') return number(lengthOf(context, owner));
   if (name !== undefined && key.kind !== 'number' && key.kind !== 'key') return arrayMethod(context, owner, name, node);
-  const index = toIndex(context, key, node);
+  const index = toNumber(context, key, node);
   if (!lenient) return readElement(context, owner, index, node);
   context.counts.push([index]);
   const exists = context.m.inBounds(index, lengthOf(context, owner));
@@ -131,21 +178,19 @@ export function writeMember(
       node,
       "a member of 'super' cannot be assigned to; assign to that of 'this', or call a method",
     );
-  if (classOf(owner)) return void context.refuse(node, MODULE_STATE);
-  if (owner.kind !== 'compound') return void misuse(context, owner, node, 'an array or a record');
-  if (owner.region.kind === 'record') {
-    const field = (chosen: string): Value => {
-      writeProperty(context, owner, chosen, value, node);
-      return never;
-    };
-    const missing = (): Value => {
-      if (mayChange(context, owner, node))
-        b.check(false, 'the record has no field for this key; list it in the literal');
-      return never;
-    };
-    return void (name === undefined ? onField(context, owner, key, node, field, missing) : field(name));
+  if (owner.kind === 'union')
+    return void byCase(context, owner, node, (each) => (writeMember(context, each, givenKey, value, node), never));
+  if (classOf(owner)) {
+    const setter = name === undefined ? undefined : classOf(owner)!.findStatic(name)?.set;
+    return void (setter
+      ? callValue(context, calledOn(setter, owner), [value], node)
+      : context.refuse(node, MODULE_STATE));
   }
-  if (typeof givenKey !== 'string') return writeElement(context, owner, toIndex(context, key, node), value, node);
+  if (owner.kind !== 'compound') return void misuse(context, owner, node, 'an array or a record');
+  if (isBuiltInObject(owner)) return void context.refuse(node, STATEFUL);
+  if (owner.region.kind === 'record')
+    return writeKey(context, owner, typeof givenKey === 'string' ? givenKey : toKey(context, key, node), value, node);
+  if (typeof givenKey !== 'string') return writeElement(context, owner, toNumber(context, key, node), value, node);
   if (name !== 'length')
     return void context.refuse(node, 'an array cannot be given a field; use a record that holds both');
   if (!mayChange(context, owner, node)) return;

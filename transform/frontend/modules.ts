@@ -1,27 +1,30 @@
 // Names from outside the model's own scopes: module constants, functions, enums and imports.
 import { ts } from 'ts-morph';
-import type { Block } from '../../runtime/ir/ir.js';
-import { globalValue } from './builtins.js';
+import { append, type Block } from '../../runtime/ir/ir.js';
+import { symbolBehind } from './built.js';
+import { globalValue, lookUp } from './builtins.js';
+import { newBox, CONTENTS } from './captures.js';
 import { classValue } from './classes.js';
 import { Scope, siteOf, type Context } from './context.js';
 import { unwrapped } from './convert.js';
 import { lowerExpression } from './expressions.js';
 import { closure } from './functions.js';
-import { freeze, newRecord, newRegion } from './heap.js';
+import { freeze, newRecord, newRegion, readField, writeField } from './heap.js';
+import { fallbacksOf } from './host/fallback.js';
+import { CLOCK, hostName } from './host/members.js';
+import { sourceOf } from './host/source.js';
 import { classOf } from './instances.js';
 import { pathwiseValue } from './library.js';
-import { firstChange } from './mutation.js';
-import { bindPattern } from './patterns.js';
+import { isCaching, isTally, MODULE_STATE, noteTally } from './module-state.js';
+import { changesOf, type Changes } from './mutation.js';
+import { importOf, normalAdvice } from './packages.js';
+import { bindPattern, type Place } from './patterns.js';
 import { isSolverSource, PATHWISE_TYPES } from './project.js';
+import { identityOf } from './routines.js';
 import { intrinsicValue, solverValue } from './solvers.js';
-import { isInFunction, symbolAt } from './syntax.js';
-import { known, never, number, type Known, type Value } from './values.js';
-
-export const MODULE_STATE =
-  'mutable module state would carry over from path to path; make it a local variable, a parameter or a constant';
-
-const BUILT_IN_STEPS =
-  'and only the first value of module state is compiled; build it in a function, as in const table = makeTable()';
+import { lowerStatement } from './statements.js';
+import { boundNames, isAssigned, symbolAt, topStatement } from './syntax.js';
+import { known, never, nothing, number, type Known, type Value } from './values.js';
 
 const opaque = (name: string): string =>
   `'${name}' has no source that can be differentiated; write it in TypeScript, or compute its result beforehand and pass that in the params`;
@@ -29,32 +32,35 @@ const opaque = (name: string): string =>
 function unresolved({ checker }: Context, { name, declarations }: ts.Symbol): string | undefined {
   const from = ts.findAncestor(declarations?.[0], ts.isImportDeclaration)?.moduleSpecifier;
   if (!from || checker.getSymbolAtLocation(from)) return undefined;
-  return `'${name}' has no source, as ${from.getText()} cannot be found; check the path, or list its alias under paths in tsconfig.json`;
+  return `'${name}' has no source, as ${from.getText()} cannot be found; check the path, or list its alias under paths in tsconfig.json${normalAdvice(`${from.getText()} ${name}`)}`;
 }
 
-const GLOBAL_CURES: Record<string, string> = {
-  console: 'a compiled path cannot print; remove this, or call the unchanged function with replay(normals) to debug',
-  Date: 'a path must depend on its params and draws alone; pass the time in the params as a number',
-  Map: "'Map' cannot be compiled; use an array or a record",
-  Set: "'Set' cannot be compiled; use an array of booleans",
-  structuredClone: "'structuredClone' cannot be compiled; copy with a spread or slice()",
+const globalCures = (): Record<string, string> => ({
+  performance: CLOCK,
+  BigInt: 'BigInt cannot be compiled; use numbers, with Math.imul and bit operations',
   arguments: "'arguments' cannot be compiled; use a rest parameter",
-};
+});
 
 export function moduleValue(context: Context, node: ts.Identifier): Value {
   const symbol = symbolAt(context.checker, node);
   const isGlobal = symbol?.declarations?.every((declaration) => declaration.getSourceFile().isDeclarationFile) ?? true;
   if (symbol && !isGlobal) return symbolValue(context, symbol, node);
-  const cure = Object.hasOwn(GLOBAL_CURES, node.text) ? GLOBAL_CURES[node.text] : undefined;
+  const cure = lookUp(globalCures(), node.text);
   const unknown = symbol ? opaque(node.text) : `'${node.text}' is not declared; declare or import it`;
-  return globalValue(context, node.text) ?? context.refuse(node, cure ?? unknown);
+  return globalValue(context, node) ?? context.refuse(node, cure ?? unknown);
 }
 
 export function symbolValue(context: Context, given: ts.Symbol, use: ts.Node): Value {
+  const code = symbolBehind(context.checker, given);
+  if (code) return symbolValue(context, code, use);
   const symbol = given.flags & ts.SymbolFlags.Alias ? context.checker.getAliasedSymbol(given) : given;
   const declarations = symbol.declarations ?? [];
   const declaration =
     declarations.find((node) => ts.isFunctionDeclaration(node) && node.body) ?? symbol.valueDeclaration;
+  const isOurs =
+    declaration && (isSolverSource(declaration.getSourceFile().fileName) || ts.isEnumDeclaration(declaration));
+  const imported = isOurs ? undefined : importOf(context.checker, given);
+  if (imported) return hostName(context, sourceOf(context).importing(imported), given.name, use);
   if (!declaration) return context.refuse(use, unresolved(context, given) ?? opaque(given.name));
   const file = declaration.getSourceFile();
   const isJson = file.fileName.endsWith('.json');
@@ -70,19 +76,106 @@ export function symbolValue(context: Context, given: ts.Symbol, use: ts.Node): V
   if (file.isDeclarationFile || ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Ambient) {
     return context.refuse(use, opaque(given.name));
   }
-  const value = constantValue(context, declaration, use);
-  const [user, deep] = [use.getSourceFile(), unwrapped(value).kind === 'compound' || classOf(value) !== undefined];
-  const change = context.facts.at(
-    `change ${file.fileName} ${declaration.pos} ${given.name} ${user.fileName} ${deep}`,
-    () => firstChange(context.checker, symbol, [symbol.name, given.name], [file, user], deep),
+  const { checker, facts } = context;
+  const held = constantValue(context, declaration, use);
+  const deep = unwrapped(held).kind === 'compound' || classOf(held) !== undefined;
+  const { all, statements, functions } = changesAt(context, symbol, deep);
+  const isBenign = (change: ts.Node): boolean => isCaching(checker, change) || isTally(checker, change);
+  for (const change of all) if (isTally(checker, change) && !ts.isIdentifier(change)) noteTally(context, change);
+  // A function that only sets it is there for an importer to call, at any time.
+  const isSetting = (change: ts.Node): boolean => ts.isIdentifier(change) || ts.isPropertyAccessExpression(change);
+  const change =
+    all.find((each) => ts.isIdentifier(each) && isTally(checker, each)) ??
+    (statements.length || all.some(isBenign) ? undefined : all.find(isSetting));
+  if (change) {
+    const site = siteOf(change, context.fileName);
+    const place =
+      change.getSourceFile() === use.getSourceFile() ? `on line ${site.line}` : `at ${site.file}:${site.line}`;
+    return { kind: 'opaque', why: `'${given.name}' is changed ${place}, and ${MODULE_STATE}` };
+  }
+  // A set of holidays is searched faster by JavaScript.
+  if (
+    statements.length &&
+    !context.inModule &&
+    !all.some(isBenign) &&
+    checker.getTypeOfSymbol(symbol).symbol?.name === 'Set'
+  )
+    return hostName(context, sourceOf(context).nameOf(declaration), given.name, use);
+  // Host code would change a copy of its own.
+  if (statements.length) for (const node of functions) fallbacksOf(context).ruledOut.add(node);
+  const ordered = orderedOf(context);
+  const own = topStatement(declaration);
+  const reader = context.loading && (statements.length || ordered.has(own)) ? [context.loading] : [];
+  for (const statement of [...(statements.length ? [own] : []), ...statements, ...reader]) {
+    facts.changed ||= !ordered.has(statement);
+    ordered.add(statement);
+  }
+  return isVariable(context, declaration) && held.kind === 'compound' ? readField(context, held, CONTENTS, use) : held;
+}
+
+const changesAt = (context: Context, symbol: ts.Symbol, deep: boolean): Changes =>
+  context.facts.at(`changes ${identityOf(symbol.valueDeclaration!)} ${deep}`, () =>
+    changesOf(context.checker, symbol, context.files, deep),
   );
-  if (!change) return value;
-  const site = siteOf(change, context.fileName);
-  const place = change.getSourceFile() === user ? `on line ${site.line}` : `at ${site.file}:${site.line}`;
-  return context.refuse(
-    use,
-    `'${given.name}' is changed ${place}, ${isInFunction(change) ? `and ${MODULE_STATE}` : BUILT_IN_STEPS}`,
-  );
+
+/** Whether a module's variable is assigned to. It is then kept in a box. */
+function isVariable(context: Context, declaration: ts.Declaration): boolean {
+  if (!ts.isVariableDeclaration(declaration) || declaration.parent.flags & ts.NodeFlags.Const) return false;
+  const symbol = context.checker.getSymbolAtLocation(declaration.name)!;
+  return changesAt(context, symbol, false).all.some(isAssigned);
+}
+
+/** A module's variable, as the left side of an assignment. */
+export function modulePlace(context: Context, node: ts.Identifier): Place {
+  const declaration = symbolAt(context.checker, node)?.valueDeclaration;
+  const read = (): Value => moduleValue(context, node);
+  const write = (value: Value): void => {
+    read();
+    const box = declaration && isVariable(context, declaration) ? constantValue(context, declaration, node) : undefined;
+    if (box?.kind !== 'compound' || (box.frozen === true && !isCaching(context.checker, node)))
+      context.refuse(node, MODULE_STATE);
+    else writeField(context, box, CONTENTS, value, node);
+  };
+  return { read, write };
+}
+
+/** The top-level statements that change something, or read what is changed. They run in order; others when first needed. */
+const orderedOf = ({ facts }: Context): Set<ts.Node> => facts.at('ordered statements', () => new Set());
+
+/** Whether the code that is being lowered runs as the modules load, and may change what the declaration holds. */
+export const isBuilding = (context: Context, declaration: ts.Node): boolean =>
+  context.inModule &&
+  (context.loading === topStatement(declaration) || orderedOf(context).has(topStatement(declaration)));
+
+export function loadModules(context: Context): void {
+  const rank = (node: ts.Node): number => context.files.indexOf(node.getSourceFile());
+  for (const statement of [...orderedOf(context)].sort((a, b) => rank(a) - rank(b) || a.pos - b.pos)) {
+    if (ts.isVariableStatement(statement)) {
+      const names = statement.declarationList.declarations.flatMap(({ name }) => boundNames(name));
+      for (const name of names) constantValue(context, name.parent as ts.Declaration, name);
+    } else if (ts.isClassDeclaration(statement) || ts.isExportAssignment(statement))
+      constantValue(context, statement, statement);
+    else atLoad(context, statement, () => lowerStatement(context, statement as ts.Statement));
+  }
+}
+
+/** Lowers code ahead of the model's body. */
+function atLoad<T>(context: Context, node: ts.Node, lower: () => T): T {
+  const { frame, loopDepth, loading, handler } = context;
+  const { at } = context.b;
+  Object.assign(context, {
+    frame: { key: '', targets: [] },
+    loopDepth: 0,
+    loading: topStatement(node),
+    handler: undefined,
+  });
+  // A constant that this needs is evaluated on the way, and so stands ahead of it.
+  const own: Block = [];
+  const result = context.b.within(own, () => context.inScope(new Scope(), lower));
+  append(context.prelude, own);
+  Object.assign(context, { frame, loopDepth, loading, handler });
+  context.b.at = at;
+  return result;
 }
 
 function namespaceValue(context: Context, module: ts.Symbol): Value {
@@ -101,7 +194,10 @@ export function enumValue(context: Context, node: ts.EnumDeclaration): Value {
       return [name, { kind: 'opaque', why: 'this member is computed; give it a literal value' }];
     return [name, typeof constant === 'string' ? context.string(constant) : number(constant)];
   });
-  return newRecord(context, newRegion(context, node, 'record'), new Map(fields), node);
+  const names = fields.flatMap(([name, value]): [string, Value][] =>
+    value.kind === 'number' ? [[String(value.atom), context.string(name)]] : [],
+  );
+  return newRecord(context, newRegion(context, node, 'record'), new Map([...fields, ...names]), node);
 }
 
 const origins = ({ facts }: Context): Map<string, ts.Declaration> => facts.at('origins', () => new Map());
@@ -118,20 +214,16 @@ function constantValue(context: Context, declaration: ts.Declaration, use: ts.No
   const { constants } = context;
   if (!constants.has(declaration)) {
     constants.set(declaration, 'pending');
-    const { frame, loopDepth, inModule } = context;
-    const { at } = context.b;
-    Object.assign(context, { frame: { key: '', targets: [] }, loopDepth: 0, inModule: true });
-    // A constant that this one needs is evaluated on the way, and so stands ahead of it.
-    const own: Block = [];
-    const value = context.b.within(own, () => context.inScope(new Scope(), () => evaluate(context, declaration, use)));
-    constants.set(declaration, freeze(context, value, true));
+    const value = atLoad(context, declaration, () => {
+      const first = evaluate(context, declaration, use);
+      return isVariable(context, declaration) ? newBox(context, declaration, first) : first;
+    });
+    constants.set(declaration, value);
     if (value.kind === 'known') for (const { key } of value.options) origins(context).set(key, declaration);
-    context.prelude.push(...own);
-    Object.assign(context, { frame, loopDepth, inModule });
-    context.b.at = at;
   }
   const value = constants.get(declaration)!;
-  return value === 'pending' ? context.refuse(use, 'this constant is defined by itself; give it a value first') : value;
+  if (value === 'pending') return context.refuse(use, 'this constant is defined by itself; give it a value first');
+  return freeze(context, value, !isBuilding(context, declaration));
 }
 
 function evaluate(context: Context, declaration: ts.Declaration, use: ts.Node): Value {
@@ -143,7 +235,7 @@ function evaluate(context: Context, declaration: ts.Declaration, use: ts.Node): 
   if (ts.isPropertyAssignment(declaration)) return lowerExpression(context, declaration.initializer);
   if (ts.isExportAssignment(declaration)) return lowerExpression(context, declaration.expression);
   const variable = ts.findAncestor(declaration, ts.isVariableDeclaration);
-  if (!variable?.initializer) return context.refuse(use, variable ? MODULE_STATE : opaque(use.getText()));
+  if (!variable?.initializer) return variable ? nothing : context.refuse(use, opaque(use.getText()));
   let value = never;
   bindPattern(context, variable.name, lowerExpression(context, variable.initializer), (name, part) => {
     if (name.parent !== declaration) return;

@@ -1,18 +1,23 @@
-// Finds code that changes a module's variable, whose first value would then be a wrong one to compile in.
+// Finds the code that changes a module's variable, and the top-level statements that run it.
 import { ts } from 'ts-morph';
+import { isCaching, isTally } from './module-state.js';
 import {
   boundNames,
   freeNames,
   identifiersIn,
   isAssigned,
   isInFunction,
+  isMarked,
+  isStatic,
   isWrapper,
   someNode,
   symbolAt,
   thisUses,
+  topStatement,
 } from './syntax.js';
 
-const CHANGING_METHODS = ['push', 'pop', 'shift', 'unshift', 'splice', 'fill', 'reverse', 'sort', 'set', 'copyWithin'];
+const CHANGING_METHODS =
+  /^(push|pop|shift|unshift|splice|fill|reverse|sort|copyWithin|add|delete|clear|set([A-Z]\w*)?)$/;
 const CHANGING_FUNCTIONS = ['Object.assign', 'Object.defineProperty', 'Object.defineProperties', 'Reflect.set'];
 /** Their callback is given each element first. */
 const VISITING_METHODS = ['forEach', 'map', 'flatMap', 'filter', 'some', 'every', 'find', 'findIndex'];
@@ -28,7 +33,7 @@ class Search {
     private readonly declaration: ts.Node,
   ) {}
 
-  usesOf(declaration: ts.Node, names: string[], files: ts.SourceFile[]): ts.Identifier[] {
+  usesOf(declaration: ts.Node, names: string[], files: readonly ts.SourceFile[]): ts.Identifier[] {
     const { checker } = this;
     const refersToIt = (node: ts.Identifier): boolean => {
       const found = symbolAt(checker, node);
@@ -60,7 +65,11 @@ class Search {
       return this.changeOf(parent);
     }
     const method = this.checker.getSymbolAtLocation(parent.name)?.declarations?.find(hasBody);
-    const isKnownByName = !(method && ts.isClassLike(method.parent)) && CHANGING_METHODS.includes(parent.name.text);
+    // A package's `add` is as likely to give a changed copy.
+    const isFromPackage = this.checker
+      .getSymbolAtLocation(parent.name)
+      ?.declarations?.every((each) => /node_modules\/(?!typescript\/lib)/.test(each.getSourceFile().fileName));
+    const isKnownByName = !method && !isFromPackage && CHANGING_METHODS.test(parent.name.text);
     if (isKnownByName || (method && this.changeByMethod(method)) || this.changeByCall(parent)) return call;
     const [callback] = call.arguments;
     return callback && VISITING_METHODS.includes(parent.name.text) ? this.changeByFunction(callback, 0) : undefined;
@@ -133,15 +142,75 @@ class Search {
   }
 }
 
+export interface Changes {
+  /** Each is a call, or what is assigned to. */
+  all: ts.Node[];
+  /** The top-level statements that make any, as the modules load. */
+  statements: ts.Node[];
+  /** The functions through which they are made. */
+  functions: ts.Node[];
+}
+
+/** The name that a function at the top of a module, or a member of a class or a record there, is called by. */
+function nameOf(owner: ts.Node): ts.Node | undefined {
+  const isConstruction = ts.isConstructorDeclaration(owner) || ts.isPropertyDeclaration(owner);
+  const named = isConstruction
+    ? owner.parent
+    : ts.findAncestor(owner, (each) => !ts.isFunctionExpression(each) && 'name' in each && !!each.name);
+  return named && ts.getNameOfDeclaration(named as ts.Declaration);
+}
+
 /** What this misses, such as a change by the file's importer, a run catches by checking itself against the function. */
-export function firstChange(
+export function changesOf(
   checker: ts.TypeChecker,
   symbol: ts.Symbol,
-  names: string[],
-  files: ts.SourceFile[],
-  deep: boolean,
-): ts.Node | undefined {
-  const search = new Search(checker, symbol.valueDeclaration!);
-  const uses = search.usesOf(symbol.valueDeclaration!, names, [...new Set(files)]);
-  return uses.find(isAssigned) ?? (deep ? search.firstAmong(uses) : uses.find((use) => search.changeByCall(use)));
+  files: readonly ts.SourceFile[],
+  deep = true,
+): Changes {
+  const found: Changes = { all: [], statements: [], functions: [] };
+  const declaration = symbol.valueDeclaration;
+  if (!declaration || ts.isSourceFile(declaration)) return found;
+  const usesOf = (target: ts.Node, name: string): ts.Node[] => {
+    const renamings = files
+      .flatMap(({ statements }) => statements.filter(ts.isImportDeclaration))
+      .flatMap(identifiersIn);
+    const names = renamings.filter(
+      ({ parent }) => ts.isImportClause(parent) || (ts.isImportSpecifier(parent) && parent.propertyName?.text === name),
+    );
+    return new Search(checker, target).usesOf(target, [name, ...names.map(({ text }) => text)], files);
+  };
+  const sites = new Set<ts.Node>();
+  for (const use of usesOf(declaration, symbol.name)) {
+    const search = new Search(checker, declaration);
+    const change = isAssigned(use) ? use : deep ? search.changeOf(use) : search.changeByCall(use);
+    if (!change) continue;
+    found.all.push(change);
+    if (isCaching(checker, change) || isTally(checker, change)) continue;
+    sites.add(use);
+    if (!isInFunction(change)) sites.add(change);
+  }
+  // The set grows as it is walked, from each function to where it is used.
+  for (const site of sites) {
+    const statement = topStatement(site);
+    if (
+      ts.isImportDeclaration(statement) ||
+      ts.isExportDeclaration(statement) ||
+      ts.findAncestor(site, ts.isTypeQueryNode) ||
+      ts.isTypeReferenceNode(site.parent)
+    )
+      continue;
+    const owners: ts.Node[] = [];
+    for (let node = site; node !== statement; node = node.parent)
+      if (ts.isFunctionLike(node.parent) || (ts.isPropertyDeclaration(node.parent) && !isStatic(node.parent)))
+        owners.push(node.parent);
+    const owner = owners.at(-1);
+    const mayRunAtOnce = !owner || ts.isCallExpression(owner.parent) || isWrapper(owner.parent);
+    if (mayRunAtOnce && !found.statements.includes(statement)) found.statements.push(statement);
+    if (!owner || found.functions.includes(owner) || isMarked(owner)) continue;
+    found.functions.push(...owners);
+    const name = nameOf(owner);
+    const target = name && checker.getSymbolAtLocation(name)?.valueDeclaration;
+    if (target) for (const use of usesOf(target, name.getText())) if (use.parent !== target) sites.add(use);
+  }
+  return found;
 }

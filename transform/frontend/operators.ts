@@ -3,10 +3,13 @@ import { ts } from 'ts-morph';
 import type { Atom } from '../../runtime/ir/ir.js';
 import type { Ops } from '../../runtime/math/ops.js';
 import type { Context } from './context.js';
-import { equals, isDefined, isPresent, misuse, NO_STRINGS, present, toIndex, toNumber, unwrapped } from './convert.js';
+import { equals, isDefined, isPresent, misuse, present, toNumber, unwrapped } from './convert.js';
+import { holds, OBJECT, TIME } from './hidden.js';
+import { hostOperator, joinedText } from './host/members.js';
 import { isInstance } from './instances.js';
 import { readMember } from './members.js';
 import { either } from './slots.js';
+import { byCase } from './unions.js';
 import { boolean, never, number, UNDEFINED, type Value } from './values.js';
 
 type Numeric = (m: Ops<Atom>, a: Atom, b: Atom) => Atom;
@@ -36,10 +39,9 @@ const ORDER: Record<string, Numeric> = {
   '>=': (m, a, b) => m.le(b, a),
 };
 
-const isText = (value: Value): boolean => ['string', 'key', 'opaque'].includes(unwrapped(value).kind);
-
-/** Text that is put together at run time. It can be the message of an error, and nothing else. */
-export const joinedText = (text: (string | Value)[]): Value => ({ kind: 'opaque', why: NO_STRINGS, text });
+const isText = (value: Value): boolean => ['string', 'key'].includes(unwrapped(value).kind) || holds(value, TIME);
+const isString = (value: Value): boolean => unwrapped(value).kind === 'string';
+const isObject = (value: Value): boolean => holds(unwrapped(value), OBJECT);
 
 export function applyBinary(context: Context, operator: string, left: Value, right: Value, node: ts.Node): Value {
   const { m } = context;
@@ -50,10 +52,27 @@ export function applyBinary(context: Context, operator: string, left: Value, rig
   }
   if (operator === 'in') return hasField(context, left, right, node);
   if (operator === 'instanceof') return isInstance(context, left, right, node);
-  if (operator === '+' && [left, right].some(isText)) {
-    const unread = [left, right].find((side) => side.kind === 'opaque' && side.why !== NO_STRINGS);
-    return unread ? misuse(context, unread, node, 'a number') : joinedText([left, right]);
+  if (unwrapped(left).kind === 'union')
+    return byCase(context, present(context, left, node), node, (each) =>
+      applyBinary(context, operator, each, right, node),
+    );
+  if (unwrapped(right).kind === 'union')
+    return byCase(context, present(context, right, node), node, (each) =>
+      applyBinary(context, operator, left, each, node),
+    );
+  const sides = [left, right];
+  const unread = sides.find((side) => side.kind === 'opaque');
+  if (operator === '+' && unread) return sides.some(isText) ? joinedText(context, sides, node) : unread;
+  if (operator === '+' && sides.some(isText)) return joinedText(context, sides, node);
+  if (operator === '+' && sides.some(isObject)) {
+    // It must be a number: JavaScript would join a string to the other side.
+    const [x, y] = sides.map((side) =>
+      isObject(side) ? hostOperator(context, (self) => self, [side], 'number', node) : side,
+    );
+    return applyBinary(context, operator, x, y, node);
   }
+  if (operator in ORDER && sides.every((side) => isString(side) || isObject(side)))
+    return hostOperator(context, (x, y) => `${x} ${operator} ${y}`, sides, 'boolean', node);
   const numeric = ARITHMETIC[operator] ?? BITWISE[operator] ?? ORDER[operator];
   const result = numeric(m, toNumber(context, left, node), toNumber(context, right, node));
   if (operator in BITWISE) context.whole(result);
@@ -63,6 +82,9 @@ export function applyBinary(context: Context, operator: string, left: Value, rig
 export function hasField(context: Context, key: Value, given: Value, node: ts.Node): Value {
   const record = present(context, given, node);
   if (record.kind === 'never') return never;
+  if (record.kind === 'union') return byCase(context, record, node, (each) => hasField(context, key, each, node));
+  if (isObject(record))
+    return hostOperator(context, (name, all) => `${name} in ${all}`, [key, record], 'boolean', node);
   if (record.kind !== 'compound' || record.region.kind !== 'record') {
     return context.refuse(node, "'in' needs a record; compare an index with the length instead");
   }
@@ -72,7 +94,7 @@ export function hasField(context: Context, key: Value, given: Value, node: ts.No
 export function applyUnary(context: Context, operator: ts.SyntaxKind, operand: Value, node: ts.Node): Value {
   const { m } = context;
   context.locate(node);
-  const x = toIndex(context, operand, node);
+  const x = toNumber(context, operand, node);
   if (operator === ts.SyntaxKind.TildeToken) return number(context.whole(m.bitXor(x, -1)));
   return number(operator === ts.SyntaxKind.MinusToken ? m.neg(x) : x);
 }
@@ -89,10 +111,12 @@ export function typeOf(context: Context, value: Value, node: ts.Node): Value {
     });
     return either(context, node, isPresent(context, value), () => typeOf(context, value.value, node), absent);
   }
+  if (value.kind === 'union') return byCase(context, value, node, (each) => typeOf(context, each, node));
   if (value.kind === 'known')
     return context.string(
       value.options.some((option) => option.call ?? option.class ?? option.isUnborn) ? 'function' : 'object',
     );
+  if (isObject(value)) return hostOperator(context, (x) => `typeof ${x}`, [value], 'string', node);
   if (value.kind === 'compound') return context.string('object');
   if (value.kind === 'key') return context.string('string');
   return 'atom' in value ? context.string(value.kind) : misuse(context, value, node, 'a value');

@@ -3,12 +3,16 @@ import { ts } from 'ts-morph';
 import { sliceOf } from './array-making.js';
 import { constantBinding, variableBinding } from './captures.js';
 import type { Context } from './context.js';
-import { misuse, present, toArray } from './convert.js';
-import { copiedNames } from './dictionaries.js';
-import { lowerExpression, lowerIdentifier, propertyName } from './expressions.js';
-import { lengthOf, newRecord, newRegion, readField } from './heap.js';
+import { misuse, present, toArray, unwrapped } from './convert.js';
+import { copyFields, ENTRIES, fieldNames } from './dictionaries.js';
+import { lowerExpression, lowerIdentifier, propertyName, typed } from './expressions.js';
+import { lengthOf, newRecord, newRegion } from './heap.js';
+import { holds, OBJECT } from './hidden.js';
+
+import { readOwn } from './instances.js';
 import { readMember, writeMember } from './members.js';
-import { MODULE_STATE } from './modules.js';
+import { isCaching, MODULE_STATE } from './module-state.js';
+import { modulePlace } from './modules.js';
 import { either } from './slots.js';
 import { assignsTo, bare, boundNames, memberName } from './syntax.js';
 import { never, number, UNDEFINED, type Value } from './values.js';
@@ -31,7 +35,10 @@ export function placeOf(context: Context, node: ts.Expression): Place {
     };
   }
   const binding = ts.isIdentifier(node) ? context.scope.find(node.text) : undefined;
-  if (!ts.isIdentifier(node) || !binding?.slot || context.outlivesPath(binding)) {
+  if (ts.isIdentifier(node) && !binding) return modulePlace(context, node);
+  const isShared = !!binding && context.outlivesPath(binding);
+  if (isShared) binding.box?.();
+  if (!ts.isIdentifier(node) || !binding?.slot || (isShared && !isCaching(context.checker, node))) {
     context.refuse(
       node,
       binding && !binding.slot ? 'this cannot be assigned to; declare it with let first' : MODULE_STATE,
@@ -91,6 +98,11 @@ interface Part {
   receive(value: Value): void;
 }
 
+/** `const [a, b] = text.split(...)` often has fewer parts than names. */
+function isSplit({ parent }: ts.Node): boolean {
+  return ts.isVariableDeclaration(parent) && /\.split\(/.test(parent.initializer?.getText() ?? '');
+}
+
 function destructure(
   context: Context,
   source: Value,
@@ -100,6 +112,7 @@ function destructure(
 ): void {
   const owner = isArray ? (toArray(context, source, node) ?? never) : present(context, source, node);
   const taken: string[] = [];
+  const isText = unwrapped(source).kind === 'string' || holds(unwrapped(source), OBJECT) || isSplit(node);
   parts.forEach((part, position) => {
     if (!part) return;
     if (part.isRest) return part.receive(restOf(context, owner, isArray ? position : taken, part.node));
@@ -109,7 +122,7 @@ function destructure(
       owner,
       part.key ? taken.at(-1)! : number(position),
       part.node,
-      part.fallback !== undefined,
+      part.fallback !== undefined || isText,
     );
     part.receive(withDefault(context, value, part.fallback));
   });
@@ -118,8 +131,13 @@ function destructure(
 function restOf(context: Context, owner: Value, taken: number | string[], node: ts.Node): Value {
   if (owner.kind !== 'compound') return misuse(context, owner, node, 'an array or a record');
   if (typeof taken === 'number') return sliceOf(context, owner, taken, lengthOf(context, owner), node);
-  const names = copiedNames(context, owner, node).filter((name) => !taken.includes(name));
-  const fields = new Map(names.map((name) => [name, readField(context, owner, name, node)]));
+  if (holds(owner, ENTRIES)) {
+    const rest = newRecord(context, newRegion(context, node, 'record'), new Map(), node);
+    copyFields(context, rest, owner, node, taken);
+    return rest;
+  }
+  const names = fieldNames(owner).filter((name) => !taken.includes(name));
+  const fields = new Map(names.map((name) => [name, readOwn(context, owner, name, node)]));
   return newRecord(context, newRegion(context, node, 'record'), fields, node);
 }
 
@@ -129,7 +147,7 @@ export function bindPattern(
   value: Value,
   bind: (name: ts.Identifier, value: Value) => void,
 ): void {
-  if (ts.isIdentifier(name)) return bind(name, value);
+  if (ts.isIdentifier(name)) return bind(name, typed(context, value, name));
   const isArray = ts.isArrayBindingPattern(name);
   const parts = name.elements.map((element): Part | undefined =>
     ts.isOmittedExpression(element)

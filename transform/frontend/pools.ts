@@ -16,7 +16,8 @@ function stored<T>(context: Context, region: Region, purpose: string, make: () =
 class Pool {
   private readonly buffers = new Map<string, Name>();
   private readonly reservations: { block: Block; length: Atom; at?: number }[] = [];
-  private top?: Name;
+  /** The cell that holds where the next entry goes. */
+  top?: Name;
 
   constructor(
     private readonly context: Context,
@@ -76,3 +77,8 @@ export function leavesOf(context: Context, { region: member, handle }: Compound)
   if (!region.single) return objects(context, region).at(handle);
   return stored(context, region, 'cells', () => cellLeaves(context, region.label || 'object', context.prelude));
 }
+
+export const allocatorsOf = ({ storage }: Context): Name[] =>
+  [...storage.values()].flatMap((table) =>
+    [...table.values()].flatMap((pool) => (pool instanceof Pool && pool.top) || []),
+  );

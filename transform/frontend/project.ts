@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { Project, ts } from 'ts-morph';
 import { packageFolder } from '../../runtime/support/files.js';
+import { codeBehind, codeFiles } from './built.js';
 import { INT_MARK } from './schema.js';
 
 /** What models see of `pathwise`, whether or not it is installed beside them. */
@@ -11,6 +12,10 @@ export const PATHWISE_TYPES = '/pathwise-types/index.d.ts';
 /** The solvers' source, which is compiled with a model that calls one. */
 const SOLVERS = join(packageFolder(), 'runtime/solvers/').replaceAll('\\', '/');
 export const isSolverSource = (file: string): boolean => file.startsWith(SOLVERS);
+
+/** Whether the file is Pathwise's own, and so was checked when it was released. */
+export const isOurs = (file: string): boolean =>
+  isSolverSource(file) || resolve(file).startsWith(join(packageFolder(), 'models/'));
 
 const PATHWISE_DECLARATIONS = `
 export type Int = number & { ${INT_MARK}?: never };
@@ -55,8 +60,13 @@ export function importAliases(path: string | undefined): Record<string, string[]
   return Object.fromEntries(aliases.map(([name, targets]) => [name, targets.map((target) => join(base, target))]));
 }
 
-/** `text`, if given, stands in for the file's contents. */
-export function openProgram(file: string, aliases: Record<string, string[]>, text?: string): ts.Program {
+/** `text`, if given, stands in for the file's contents. `installed` also opens the code of installed packages. */
+export function openProgram(
+  file: string,
+  aliases: Record<string, string[]>,
+  text?: string,
+  installed = false,
+): ts.Program {
   const project = new Project({
     skipAddingFilesFromTsConfig: true,
     compilerOptions: {
@@ -68,6 +78,7 @@ export function openProgram(file: string, aliases: Record<string, string[]>, tex
       types: [],
       strict: true,
       allowJs: true,
+      checkJs: true,
       resolveJsonModule: true,
       allowImportingTsExtensions: true,
       noEmit: true,
@@ -81,5 +92,18 @@ export function openProgram(file: string, aliases: Record<string, string[]>, tex
   project.createSourceFile(PATHWISE_TYPES, PATHWISE_DECLARATIONS, { overwrite: true });
   if (text === undefined) project.addSourceFileAtPath(file);
   else project.createSourceFile(file, text, { overwrite: true });
-  return project.getProgram().compilerObject;
+  const behind = new Map<string, string | undefined>();
+  for (;;) {
+    const program = project.getProgram().compilerObject;
+    const unseen = program
+      .getSourceFiles()
+      .filter((each) => !behind.has(each.fileName) && !program.isSourceFileDefaultLibrary(each));
+    for (const { fileName } of unseen) behind.set(fileName, codeBehind(fileName, installed));
+    const added = unseen.flatMap(({ fileName }) => behind.get(fileName) ?? []);
+    for (const code of added) project.addSourceFileAtPath(code);
+    if (added.length) continue;
+    for (const [declarations, code] of behind)
+      if (code) codeFiles.set(program.getSourceFile(declarations)!, program.getSourceFile(code)!);
+    return program;
+  }
 }

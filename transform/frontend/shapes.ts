@@ -1,7 +1,8 @@
 // What a variable, field or element can hold. A model is lowered again and again, each pass learning more of these
 // facts, until a pass learns nothing; so the last pass can choose the cheapest layout that is right.
 import type { Schema } from '../../runtime/model/model.js';
-import type { Value } from './values.js';
+import { KEYS, OBJECT, TIME, VALUES } from './hidden.js';
+import { casesOf, type Value } from './values.js';
 
 export class Facts {
   /** Whether this pass has learned anything. */
@@ -27,9 +28,20 @@ export class Shape {
   /** The keys of the compile-time things that it can be. */
   options: string[] = [];
   why = '';
+  /** A union's shape for each sort. */
+  cases = new Map<string, Shape>();
 }
 
-const FLAGS = ['inMemory', 'grows', 'escapes', 'madeInLoop', 'everFrozen', 'holey', 'extensible'] as const;
+/** Values of one sort can share a layout. */
+export function sortOf({ kind, region: member }: { kind?: string; region?: Region }): string | undefined {
+  if (kind !== 'compound') return kind;
+  const region = member!.find();
+  if (region.kind === 'array') return storage(region) === 'Float64Array' ? 'array' : storage(region);
+  const has = (field: string): boolean => region.fields.has(field);
+  return has(TIME) ? 'date' : has(OBJECT) ? 'object' : has(VALUES) ? 'map' : has(KEYS) ? 'set' : 'record';
+}
+
+const FLAGS = ['inMemory', 'grows', 'escapes', 'madeInLoop', 'everFrozen', 'holey', 'extensible', 'ofParams'] as const;
 type Flag = (typeof FLAGS)[number];
 
 /** The arrays or records that can meet in one place. They share a layout and its buffers. */
@@ -48,6 +60,8 @@ export class Region implements Record<Flag, boolean> {
   holey = false;
   /** Made by a literal, which users extend by assigning just past its end. */
   extensible = false;
+  /** Some of them are part of the params. */
+  ofParams = false;
   /** Made in more than one place. */
   merged = false;
   /** The typed array's name, if it is one. */
@@ -99,7 +113,8 @@ const storage = (region: Region): string => region.typed ?? 'Float64Array';
 
 function mergeShapes(facts: Facts, into: Shape, from: Shape): void {
   into.optional ||= from.optional;
-  into.kind ??= from.kind;
+  if (into.kind && (into.kind === 'union' || sortOf(into) !== sortOf(from))) return;
+  if (!into.kind) [into.kind, into.cases] = [from.kind, from.cases];
   into.why ||= from.why;
   into.options = [...new Set([...into.options, ...from.options])];
   if (into.region && from.region) into.region.find().merge(facts, from.region.find());
@@ -114,12 +129,26 @@ export function absorb(facts: Facts, shape: Shape, value: Value): boolean {
     facts.learn(shape, 'optional', true);
     return absorb(facts, shape, value.value);
   }
-  const texts = [shape.kind, value.kind];
-  if (texts.includes('opaque') && texts.includes('string')) facts.learn(shape, 'kind', 'opaque');
-  else if ((shape.kind ?? value.kind) !== value.kind) return false;
-  else facts.learn(shape, 'kind', value.kind);
-
-  if (value.kind === 'opaque') shape.why ||= value.why;
+  if (value.kind === 'opaque' || shape.kind === 'opaque') {
+    facts.learn(shape, 'kind', 'opaque');
+    if (value.kind === 'opaque') shape.why ||= value.why;
+    return true;
+  }
+  const isOtherSort = shape.kind !== undefined && sortOf(shape) !== sortOf(value);
+  if (shape.kind !== 'union' && (isOtherSort || value.kind === 'union')) {
+    const { kind, region, options } = shape;
+    if (kind) shape.cases = new Map([[sortOf(shape)!, Object.assign(new Shape(), { kind, region, options })]]);
+    facts.learn(shape, 'kind', 'union');
+  }
+  if (shape.kind === 'union') {
+    return casesOf(value).every((each) => {
+      if (each.kind === 'never') return true;
+      const sort = sortOf(each)!;
+      if (!shape.cases.has(sort)) shape.cases.set(sort, new Shape());
+      return absorb(facts, shape.cases.get(sort)!, each);
+    });
+  }
+  facts.learn(shape, 'kind', value.kind);
   if (value.kind === 'known') {
     const added = value.options.map(({ key }) => key).filter((key) => !shape.options.includes(key));
     if (added.length) facts.learn(shape, 'options', [...shape.options, ...added]);

@@ -41,6 +41,8 @@ export class Sharing {
     switch (value?.kind) {
       case 'maybe':
         return `${this.layoutOf(value.value)}?`;
+      case 'union':
+        return `<${[...value.cases.values()].map((each) => this.layoutOf(each))}>`;
       case 'known':
         return `(${value.options.map(({ key }) => key)})`;
       case 'compound': {

@@ -4,8 +4,10 @@ import type { Atom, Block, Name } from '../../runtime/ir/ir.js';
 import { boxBinding, constantBinding, depthOf } from './captures.js';
 import { Scope, type Context } from './context.js';
 import { moduleKnown } from './modules.js';
-import { absorb, Shape, type Region } from './shapes.js';
+import { absorb, Shape, sortOf, type Region } from './shapes.js';
+import { codeOf } from './unions.js';
 import {
+  casesOf,
   compound,
   describe,
   never,
@@ -57,6 +59,12 @@ export class Slot {
         return never;
       case 'opaque':
         return { kind: 'opaque', why: shape.why };
+      case 'union': {
+        const cases = [...shape.cases].map(
+          ([sort, each]) => [sort, this.readPresent(each, `${path}.${sort}`, node)] as const,
+        );
+        return { kind: 'union', cases: new Map(cases), tag: leaves.read(`${path}.sort`, false) };
+      }
       case 'known': {
         const options = shape.options.map((key) => this.readKnown(key, path, node));
         return { kind: 'known', options, tag: options.length > 1 ? leaves.read(path, false) : 0 };
@@ -129,7 +137,14 @@ export class Slot {
     }
     if (shape.optional) leaves.write(`${path}.given`, given.kind === 'maybe' ? given.presence : PRESENT, false);
     const value = given.kind === 'maybe' ? given.value : given;
-    if (value.kind === 'known') this.writeChoice(shape, value, path, node);
+    if (shape.kind === 'opaque' || value.kind === 'never') return;
+    if (shape.kind === 'union') {
+      leaves.write(`${path}.sort`, value.kind === 'union' ? value.tag : codeOf(sortOf(value)!), false);
+      for (const each of casesOf(value)) {
+        const sort = sortOf(each)!;
+        if (each.kind !== 'never') this.writeShape(shape.cases.get(sort)!, each, `${path}.${sort}`, node);
+      }
+    } else if (value.kind === 'known') this.writeChoice(shape, value, path, node);
     else if (value.kind === 'compound') this.writeCompound(value, path, node);
     else if ('atom' in value && shape.kind === value.kind) leaves.write(path, value.atom, value.kind === 'boolean');
   }

@@ -1,12 +1,14 @@
 // Statements, other than loops.
 import { ts } from 'ts-morph';
-import type { Atom } from '../../runtime/ir/ir.js';
+
 import { classValue } from './classes.js';
 import { Scope, type Context } from './context.js';
 import { equals } from './convert.js';
+import { lowerThrow, lowerTry } from './exceptions.js';
 import { lowerCondition, lowerEffect, lowerExpression } from './expressions.js';
 import { branch, inSequence, jumpTo, newTarget, onward, withTarget, type Flow } from './flow.js';
 import { closure } from './functions.js';
+import { lowerYield } from './generators.js';
 import { lowerLoop } from './loops.js';
 import { enumValue } from './modules.js';
 import { announce, assignPattern, bindPattern, declare } from './patterns.js';
@@ -46,6 +48,9 @@ export function lowerStatement(context: Context, node: ts.Statement, labels: str
   if (ts.isBlock(node)) return inBlock(context, node.statements);
   if (ts.isSwitchStatement(node)) return lowerSwitch(context, node);
   if (ts.isThrowStatement(node)) return lowerThrow(context, node);
+  if (ts.isTryStatement(node)) return lowerTry(context, node);
+  if (ts.isExpressionStatement(node) && ts.isYieldExpression(node.expression))
+    return lowerYield(context, node.expression);
   if (ts.isBreakOrContinueStatement(node)) return lowerJump(context, node);
   if (ts.isReturnStatement(node)) {
     return lowerReturn(context, node.expression ? lowerExpression(context, node.expression) : nothing, node);
@@ -60,10 +65,7 @@ export function lowerStatement(context: Context, node: ts.Statement, labels: str
   else if (ts.isVariableStatement(node)) lowerDeclarations(context, node.declarationList);
   else if (ts.isEnumDeclaration(node)) declare(context, node.name, enumValue(context, node));
   else if (ts.isClassDeclaration(node) && node.name) declare(context, node.name, classValue(context, node));
-  else if (ts.isTryStatement(node)) {
-    context.refuse(node, "'try' cannot be compiled, as a throw fails the whole run; test the condition with 'if'");
-    return inBlock(context, node.tryBlock.statements);
-  } else if (!INERT.includes(node.kind)) context.refuse(node, 'this statement cannot be differentiated; remove it');
+  else if (!INERT.includes(node.kind)) context.refuse(node, 'this statement cannot be differentiated; remove it');
   return onward;
 }
 
@@ -133,18 +135,11 @@ function lowerJump(context: Context, node: ts.BreakOrContinueStatement): Flow {
 function lowerSwitch(context: Context, node: ts.SwitchStatement): Flow {
   const integrand = lowerExpression(context, node.expression);
   const { clauses } = node.caseBlock;
-  const { frame } = context;
   const enter = (first: number): Flow => {
     if (first < 0) return onward;
     // Each copy of a clause keeps facts of its own, whichever of the others a pass reaches.
-    const { key } = frame;
-    frame.key = context.keyOf(clauses[first], 'entry');
-    const flow = inBlock(
-      context,
-      clauses.slice(first).flatMap(({ statements }) => [...statements]),
-    );
-    frame.key = key;
-    return flow;
+    const statements = clauses.slice(first).flatMap((clause) => [...clause.statements]);
+    return context.apart(clauses[first], 'entry', () => inBlock(context, statements));
   };
   const test = (position: number): Flow => {
     const clause = clauses[position];
@@ -159,28 +154,4 @@ function lowerSwitch(context: Context, node: ts.SwitchStatement): Flow {
     );
   };
   return withTarget(context, newTarget(context, 'break'), () => test(0));
-}
-
-function lowerThrow(context: Context, node: ts.ThrowStatement): Flow {
-  const thrown = node.expression;
-  const isError =
-    ts.isNewExpression(thrown) || (ts.isCallExpression(thrown) && /Error$/.test(thrown.expression.getText()));
-  const source = isError ? thrown.arguments?.[0] : thrown;
-  // A message may use any string method: what cannot be compiled is left out of it.
-  const refused = context.refusals.length;
-  const text = source ? lowerExpression(context, source) : context.string('an error was thrown');
-  context.refusals.length = refused;
-
-  const details: Atom[] = [];
-  const spell = (part: string | Value): string => {
-    if (typeof part === 'string') return part.replaceAll('{', '{{');
-    if (part.kind === 'maybe') return spell(part.value);
-    if (part.kind === 'number' || part.kind === 'boolean') return `{${details.push(part.atom) - 1}}`;
-    if (part.kind === 'string' && typeof part.atom === 'number') return spell(context.strings[part.atom]);
-    return part.kind === 'opaque' && part.text ? part.text.map(spell).join('') : '...';
-  };
-  const message = spell(text);
-  context.locate(node);
-  context.b.check(false, message, details);
-  return { jumps: [], continues: false };
 }

@@ -22,6 +22,16 @@ export function isWrapper(node: ts.Node): node is ts.ParenthesizedExpression {
 
 export const isInFunction = (node: ts.Node): boolean => ts.findAncestor(node, ts.isFunctionLike) !== undefined;
 
+/** The statement of a module or a namespace that holds the node. */
+export const topStatement = (node: ts.Node): ts.Node =>
+  ts.findAncestor(
+    node,
+    (each) => ts.isSourceFile(each) || ts.isSourceFile(each.parent) || ts.isModuleBlock(each.parent),
+  )!;
+
+export const isMarked = (node: ts.Node): boolean =>
+  ts.getJSDocTags(node).some((tag) => tag.tagName.text === 'differentiable');
+
 export function isCalled(node: ts.Node): boolean {
   const { parent } = node;
   return isWrapper(parent) ? isCalled(parent) : ts.isCallExpression(parent) && parent.expression === node;
@@ -142,10 +152,17 @@ export function boundNames(name: ts.BindingName): ts.Identifier[] {
 export const isVar = (list: ts.VariableDeclarationList): boolean => !(list.flags & ts.NodeFlags.BlockScoped);
 
 /** The names that `var` declares anywhere in a function's body. */
-export function hoistedNames(node: ts.Node): ts.Identifier[] {
+export function hoistedNames(body: ts.Node): ts.Identifier[] {
+  if (!hoistedCache.has(body)) hoistedCache.set(body, varsIn(body));
+  return hoistedCache.get(body)!;
+}
+
+const hoistedCache = new WeakMap<ts.Node, ts.Identifier[]>();
+
+function varsIn(node: ts.Node): ts.Identifier[] {
   const found =
     ts.isVariableDeclarationList(node) && isVar(node) ? node.declarations.flatMap((d) => boundNames(d.name)) : [];
-  ts.forEachChild(node, (child) => void (ts.isFunctionLike(child) || found.push(...hoistedNames(child))));
+  ts.forEachChild(node, (child) => void (ts.isFunctionLike(child) || found.push(...varsIn(child))));
   return found;
 }
 

@@ -8,6 +8,10 @@ import type { Region } from './shapes.js';
 export interface Scalar {
   kind: 'number' | 'boolean' | 'string' | 'key';
   atom: Atom;
+  /** The parts that a string was put together from, for the message of an error. */
+  text?: (string | Value)[];
+  /** The number that a string spells, if it was made from one. */
+  spells?: Atom;
 }
 
 export const PRESENT = 1;
@@ -47,6 +51,8 @@ export interface Known {
   variadic?: boolean;
   construct?: (args: Value[], node: ts.Node) => Value;
   member?: (name: string, node: ts.Node) => Value;
+  /** A generator's body, with `pass` in the place of each `yield`. */
+  iterate?: (pass: Pass, node: ts.Node) => void;
   /** The names that it uses from a scope, and the same function over another. */
   captures?: { scope: Scope; names: string[]; over: (scope: Scope) => Known };
   /** For a function that uses `this`: the same with a value for it. */
@@ -54,6 +60,10 @@ export interface Known {
   /** A built-in method, which is tied to the array that it was read from. */
   hasReceiver?: boolean;
   class?: Class;
+  /** The function or class of the user's that it is. */
+  source?: ts.Node;
+  /** JavaScript for it, if host code can name it. */
+  host?: string;
   /** Only an earlier pass has met it so far: it is stored further down a loop's body, or is no longer made at all. */
   isUnborn?: boolean;
 }
@@ -79,7 +89,14 @@ export interface Choice {
   tag: Atom;
 }
 
-/** May be held and passed on, but any use is refused with `why`. Text that was put together can still be thrown. */
+/** A value whose type is known only at run time, such as a `number | number[]`. `tag` is the code of its sort. */
+export interface Union {
+  kind: 'union';
+  cases: Map<string, Value>;
+  tag: Atom;
+}
+
+/** May be held and passed on, but any use is refused with `why`. An error has the `text` that it is thrown with. */
 export interface Opaque {
   kind: 'opaque';
   why: string;
@@ -93,7 +110,7 @@ export interface Spread {
 }
 
 /** `never` stands for what is not known yet, was refused, or cannot be reached. Every use of it is silent. */
-export type Value = Scalar | Maybe | Compound | Choice | Opaque | Spread | { kind: 'never' };
+export type Value = Scalar | Maybe | Compound | Choice | Union | Opaque | Spread | { kind: 'never' };
 
 export const never: Value = { kind: 'never' };
 export const nothing: Maybe = { kind: 'maybe', presence: UNDEFINED, value: never };
@@ -105,7 +122,10 @@ export function compound(region: Region, parts: Partial<Compound>): Compound {
   return { kind: 'compound', region, fields: new Map(), handle: 0, start: 0, length: 0, frozen: false, ...parts };
 }
 
+export const casesOf = (value: Value): Value[] => (value.kind === 'union' ? [...value.cases.values()] : [value]);
+
 export function describe(value: Value): string {
+  if (value.kind === 'union') return casesOf(value).map(describe).join(' or ');
   if (value.kind === 'compound') return value.region.find().kind === 'array' ? 'an array' : 'a record';
   if (value.kind === 'known') return value.options[0]?.call ? 'a function' : (value.options[0]?.name ?? 'a function');
   if (value.kind === 'maybe') return value.value.kind === 'never' ? 'undefined' : describe(value.value);
@@ -115,6 +135,10 @@ export function describe(value: Value): string {
 export function atomsOf(value: Value): Atom[] {
   if (value.kind === 'maybe') return [value.presence, ...atomsOf(value.value)];
   if (value.kind === 'known') return [value.tag];
+  if (value.kind === 'union') return [value.tag, ...casesOf(value).flatMap(atomsOf)];
   if (value.kind !== 'compound') return 'atom' in value ? [value.atom] : [];
   return [value.handle, value.start, value.length, value.frozen, ...[...value.fields.values()].flatMap(atomsOf)];
 }
+
+/** Takes one element of a sequence, and says whether to go on. */
+export type Pass = (element: Value) => Atom;

@@ -3,6 +3,7 @@
 import { printBody } from '../../runtime/backends/js/print.js';
 import type { ModelIr } from '../../runtime/model/model.js';
 import { FORMAT, READY_KEY } from '../../runtime/formats/ready.js';
+import { withImports } from '../../runtime/model/host/imports.js';
 import { toSource } from '../../runtime/support/serialise.js';
 import { adjointSweeps, tangentProgram } from './one-path.js';
 
@@ -84,13 +85,16 @@ export function printModule(
     ].join('\n');
   });
   const keepsDefault = hasDefault && !models.some(({ exports }) => exports.includes('default'));
+  const stored = models.map(({ ir }, i) => withImports(ir, stems[i]));
+  // A package may have no types.
+  const imports = stored.map(({ statements }) => statements.replace(/(import .*)\n/g, '\n// @ts-ignore\n$1')).join('');
   const parts = [
-    `${GENERATED_MARK} in format ${FORMAT}. Do not edit: run \`pathwise build\` again.\n/* eslint-disable */\nimport * as source from ${from};`,
+    `${GENERATED_MARK} in format ${FORMAT}. Do not edit: run \`pathwise build\` again.\n/* eslint-disable */\nimport * as source from ${from};${imports}`,
     `export * from ${from};${keepsDefault ? `\nexport { default } from ${from};` : ''}`,
     ...exported,
     ...models.map(({ ir }, i) => functionsOf(ir, stems[i])),
     PRELUDE,
-    ...models.map(
+    ...stored.map(
       ({ ir }, i) =>
         `/** What the vector back ends are compiled from. */\nfunction ${stems[i]}Ir(): unknown {\n  return ${toSource(ir, '  ')};\n}`,
     ),
