@@ -7,6 +7,7 @@ const ALL = [
   'scaling',
   'compiling',
   'jumps',
+  'jump-trades',
   'tape',
   'sampling',
   'multilevel',

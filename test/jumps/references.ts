@@ -9,7 +9,7 @@ export function slope(value, params, path, step = 1e-4) {
   return (moved(size) - moved(-size)) / (2 * size);
 }
 
-export const greekAt = (greeks, path) => path.split(/[[\]]/).reduce((part, key) => (key ? part[key] : part), greeks);
+export const greekAt = (greeks, path) => path.split(/[[\]]/).reduce((part, key) => (key ? part?.[key] : part), greeks);
 
 /** Simpson's rule, as nodes and weights. */
 function simpson(from, to, panels) {
