@@ -1,8 +1,11 @@
 // Paths long enough to be checkpointed. The tangent has no tape, so it is the outside value for the adjoint.
 import { greeks } from 'pathwise';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
+import { reverseSegment } from '../../transform/autodiff/checkpoints.js';
 import { onEachBackend } from '../support/backends.js';
 import { loadSource } from '../support/models.js';
+
+vi.mock('../../transform/autodiff/checkpoints.js', { spy: true });
 
 const models = await loadSource(`import type { Random } from 'pathwise';
   export const params = { vol: 0.3, levels: [1, 0.8, 1.1], cap: 1.25, steps: 100_000 };
@@ -41,10 +44,25 @@ async function expectAsTangent(model, params, backend, wrt) {
   values(adjoint).forEach((value, i) => expect(value / values(tangent)[i]).toBeCloseTo(1, 8));
 }
 
+/** How many loops the adjoints that `work` makes have cut into segments. */
+async function loopsCut(work) {
+  reverseSegment.mockClear();
+  await work();
+  return reverseSegment.mock.calls.length;
+}
+
+it('checkpoints a path of 100,000 steps, and not a short one', async () => {
+  const run = (steps) => () => expectAsTangent(models.stopped, { ...models.params, steps }, 'wasm', ['vol', 'levels']);
+  expect(await loopsCut(run(100))).toBe(0);
+  expect(await loopsCut(run(100_000))).toBe(1);
+});
+
 onEachBackend((backend) =>
-  it('checkpoints a path of 100,000 steps', () =>
-    expectAsTangent(models.stopped, models.params, backend, ['vol', 'levels'])),
+  it('runs a checkpointed path', () => expectAsTangent(models.stopped, models.params, backend, ['vol', 'levels'])),
 );
 
-it('checkpoints a loop of unknown length once memory runs out', () =>
-  expectAsTangent(models.open, { vol: 0.5, step: 4e-6 }, 'wasm', ['vol']));
+it('checkpoints a loop of unknown length once memory runs out', async () => {
+  const run = (step) => () => expectAsTangent(models.open, { vol: 0.5, step }, 'wasm', ['vol']);
+  expect(await loopsCut(run(0.01))).toBe(0);
+  expect(await loopsCut(run(4e-6))).toBe(1);
+});
