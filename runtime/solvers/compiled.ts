@@ -7,7 +7,7 @@
 //
 // In the first step x₀ does not yet move with the draws, so a test on it has no place among the path's boundaries.
 import { differentiating, forEffects, holding, opaque, searching, tangentCount } from './intrinsics.js';
-import { emptyBasis, matrix, orthogonalise, stepDown, zeros, type Basis } from './linear.js';
+import { dot, emptyBasis, matrix, orthogonalise, stepDown, zeros, type Basis } from './linear.js';
 import { findMinimum, requireMinimum, type Minimum, type Residuals } from './minimum.js';
 import { findRoot } from './root.js';
 
@@ -53,8 +53,20 @@ function conditions(residuals: Residuals, x: number[], isSquare: boolean): numbe
   return values;
 }
 
+/**
+ * Whether G is 0 by the exact Jacobian too: the residuals are at right angles to it, or Gauss-Newton's step is short. The
+ * search's differences also come to rest on a kink, and on a slope that flattens out for ever.
+ */
+function isStationary({ residuals: left, sizes, epsilon }: Minimum, { directions, images }: Basis): boolean {
+  const [step, small] = [zeros(sizes.length), epsilon ** 0.2];
+  stepDown(step, directions, images, left);
+  const gain = images.reduce((sum, image) => sum + dot(image, left) ** 2, 0);
+  return gain <= small * small * dot(left, left) || step.every((move, j) => Math.abs(move) <= small * sizes[j]);
+}
+
 /** ∂G/∂x, exactly, in factors. */
-function linearise(residuals: Residuals, { x, residuals: left, epsilon }: Minimum): Basis {
+function linearise(residuals: Residuals, minimum: Minimum): Basis {
+  const { x, residuals: left, epsilon } = minimum;
   const [m, n] = [left.length, x.length];
   const [jacobian, curvature, basis] = [matrix(m, n), matrix(n, n), emptyBasis(m, n)];
   for (let j = 0; j < n; j++) {
@@ -75,7 +87,8 @@ function linearise(residuals: Residuals, { x, residuals: left, epsilon }: Minimu
     }
   }
   const dependent = orthogonalise(basis, jacobian, () => 0, epsilon);
-  requireMinimum(left, dependent, m === n || orthogonalise(basis, jacobian, (i, j) => curvature[j][i], epsilon) < 0);
+  requireMinimum(left, dependent, isStationary(minimum, basis));
+  requireMinimum(left, -1, m === n || orthogonalise(basis, jacobian, (i, j) => curvature[j][i], epsilon) < 0);
   return basis;
 }
 

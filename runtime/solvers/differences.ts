@@ -4,6 +4,8 @@ import { dot, matrix, zeros, type Matrix } from './linear.js';
 
 /** The most tries at a step for one unknown. */
 const MOST_TRIES = 6;
+/** A second difference below this share of the first shows a step that is short enough to tell bend from noise. */
+const SLIGHT_BEND = 0.1;
 
 /** The residuals about one point, which the search moves. */
 export class Differences {
@@ -32,13 +34,17 @@ export class Differences {
     return Math.max(Math.abs(this.x[j]), this.scales[j]);
   }
 
-  /** Central differences. A step shrinks while the residuals bend within it, and grows while rounding hides it. */
+  /**
+   * Central differences. A step shrinks while the residuals bend within it, and grows while rounding hides it. A bend that
+   * grows as the step shrinks is noise in the residuals, so the step goes back.
+   */
   measureJacobian(evaluate: (x: number[]) => ArrayLike<number>): void {
     const { x, r, share, bend, scales } = this;
     const rounding = share ** 3 * Math.sqrt(dot(r, r));
     for (let j = 0; j < x.length; j++) {
       const column = this.jacobian[j];
-      for (let tries = 0; tries < MOST_TRIES; tries++) {
+      let [lastScale, lastBend, wentBack] = [scales[j], Infinity, false];
+      for (let tries = 0; tries < MOST_TRIES || wentBack; tries++) {
         const step = x[j] + share * this.sizeOf(j) - x[j];
         column.fill(0);
         bend.fill(0);
@@ -54,8 +60,11 @@ export class Differences {
         this.steps[j] = step;
         this.curvature[j][j] = dot(r, bend) / (step * step);
         const [change, bent] = [2 * step * Math.sqrt(dot(column, column)), Math.sqrt(dot(bend, bend))];
-        if (!(bent <= 4 * share * change + 64 * rounding)) {
+        if (wentBack) break;
+        if (lastBend < SLIGHT_BEND && !(bent < lastBend * change)) [scales[j], wentBack] = [lastScale, true];
+        else if (!(bent <= 4 * share * change + 64 * rounding)) {
           if (scales[j] <= Math.abs(x[j])) break;
+          [lastScale, lastBend] = [scales[j], bent / change];
           scales[j] *= share * change > 1e-3 * bent ? (share * change) / bent : 1e-3;
         } else if (change > 0 && change < rounding / share) scales[j] = 1e3 * this.sizeOf(j);
         else break;

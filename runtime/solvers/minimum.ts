@@ -16,6 +16,8 @@ const SLOW = 1e-3;
 export interface Minimum {
   x: number[];
   residuals: number[];
+  /** For each unknown, the length against which a step is long or short. */
+  sizes: number[];
   epsilon: number;
 }
 
@@ -121,5 +123,5 @@ export function findMinimum(residuals: Residuals, guess: ArrayLike<number>): Min
     for (let i = 0; i < m; i++) r[i] = trialResiduals[i];
   }
   requireMinimum(r, dependent, converged);
-  return { x, residuals: r, epsilon };
+  return { x, residuals: r, sizes: x.map((_, j) => differences.sizeOf(j)), epsilon };
 }

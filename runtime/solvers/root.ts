@@ -51,7 +51,9 @@ export function findRoot(f: (x: number) => number, low: number, high: number): R
   }
 
   // A jump or a pole changes sign too. At a root, a short move changes `f` by more than is left of it.
-  const move = Math.min(Math.cbrt(epsilon) * Math.max(Math.abs(x), 1e-3 * width), width / 2);
+  // The bracket gives the scale of a root near 0, but a generous bracket must not hide a jump.
+  const scale = Math.max(Math.abs(x), Math.min(1e-3 * width, 1));
+  const move = Math.min(Math.cbrt(epsilon) * scale, width / 2);
   const outwards = x === a ? Math.sign(a - b) : Math.sign(b - a);
   const isInside = Math.abs(x + outwards * move - (low + high) / 2) <= width / 2;
   const rise = Math.abs(f(x + (isInside ? outwards : -outwards) * move) - residual);

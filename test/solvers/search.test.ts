@@ -53,6 +53,12 @@ describe('leastSquares', () => {
     expect(Math.abs(x / size - Math.atan2(4, 3))).toBeLessThan(1e-9);
   });
 
+  it('bears noise in the residuals, with an unknown at 0', () => {
+    const noisy = (x) => [1, 2, 3].map((k) => Math.expm1(k * x) + 1e-9 * Math.sin(1e13 * (x + k)));
+    for (const guess of [-0.5, 0.1, 0.7])
+      expect(Math.abs(leastSquares(([x]) => noisy(x), [guess])[0])).toBeLessThan(1e-8);
+  });
+
   it('steps back from where the residuals are NaN', () =>
     expect(leastSquares(([x]) => [Math.log(x) + 5], [10])[0]).toBeCloseTo(Math.exp(-5), 15));
 
