@@ -17,6 +17,7 @@ export * from './worst-of.js';
 // Parts for models of your own.
 export { requireNonNegative, requirePositive } from './parts/checks.js';
 export { cholesky, correlatedNormals } from './parts/correlation.js';
+export { exponential, gamma, poisson } from './parts/distributions.js';
 export { gbmStep, type Gbm, type VanillaOption } from './parts/gbm.js';
 export { liborStep, swapValue, type LiborMarket } from './parts/libor.js';
 export { blackValue, intrinsic, type OptionKind } from './parts/payoffs.js';
