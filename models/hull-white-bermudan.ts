@@ -17,12 +17,13 @@ export interface HullWhiteBermudan extends RateQuotes {
   notional: number;
   /** @unit bp @contract */
   strike: number;
+  /** @unit years */
   maturity: Int;
-  /** When the swap may start. */
+  /** When the swap may start. @unit years */
   exerciseYears: Int[];
   /** @unit % */
   reversion: number;
-  /** When the quoted swaptions' swaps start. They too end at maturity. */
+  /** When the quoted swaptions' swaps start. They too end at maturity. @unit years */
   swaptionYears: Int[];
   /** Normal volatilities, at the money. @unit bp @labels swaptionYears */
   swaptionVols: number[];

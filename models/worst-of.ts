@@ -10,6 +10,7 @@ export interface QuotedAsset {
   initial: number;
   /** @unit bp */
   dividend: number;
+  /** @unit months */
   expiryMonths: Int[];
   strikes: number[];
   /** Implied volatilities. @unit % @labels expiryMonths strikes */
@@ -23,7 +24,7 @@ export interface WorstOfAutocallable extends PhoenixTerms {
   correlations: number[][];
   /** @unit bp */
   rate: number;
-  /** To maturity. */
+  /** To maturity. @unit months */
   months: Int;
   stepsPerDate: Int;
 }

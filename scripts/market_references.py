@@ -192,7 +192,7 @@ def hestons():
     random = np.random.default_rng(2)
     for p in HESTONS:
         options = [dict(kind=kind, maturity=days / 365, strike=strike, value=heston_value(p, kind, days, strike))
-                   for days, kind, strike in [(7, "call", 101.0), (30, "put", 85.0), (365, "call", 100.0),
+                   for days, kind, strike in [(7, "call", 101.0), (30, "put", 85.0), (36, "put", 70.0), (36, "call", 150.0), (365, "call", 100.0),
                                               (365, "call", 140.0), (1095, "put", 50.0), (3650, "call", 120.0)]]
         # The process's default discretisation is the QE scheme with its martingale correction.
         process, state, draws = heston_process(p), ql.Array([p["spot"], p["variance"]]), random.normal(size=(12, 2)).round(3)

@@ -1,13 +1,20 @@
 // A hazard curve, bootstrapped from the par spreads of credit default swaps.
 import type { Int } from 'pathwise';
 import { requireAllPositive, requireOneEach } from '../parts/checks.js';
-import { curveAt, extendCurve, timeOf, type Curve } from './curves.js';
-import { addMonths, adjustDate, calendarDate, schedule, serialDate, type Day } from './dates.js';
+import { curveAt, extendCurve, requireDecimals, timeOf, type Curve } from './curves.js';
+import {
+  addMonths,
+  adjustDate,
+  calendarDate,
+  checkCalendar,
+  schedule,
+  serialDate,
+  type Calendar,
+  type Day,
+} from './dates.js';
 
-export interface CreditQuotes {
-  today: Day;
-  /** Days without business, besides weekends. */
-  holidays: Day[];
+export interface CreditQuotes extends Calendar {
+  /** @unit years */
   cdsYears: Int[];
   /** @unit bp @labels cdsYears */
   cdsSpreads: number[];
@@ -47,6 +54,8 @@ function parSpread(quotes: CreditQuotes, discounts: Curve, survival: Curve, date
 /** The chances of survival that give each spread back, with a constant hazard rate between maturities. */
 export function hazardCurve(quotes: CreditQuotes, discounts: Curve): Curve {
   const { cdsYears, cdsSpreads, recovery } = quotes;
+  checkCalendar(quotes);
+  requireDecimals('cdsSpreads', cdsSpreads);
   if (cdsYears.length === 0) throw new Error('cdsYears is empty');
   requireAllPositive('cdsYears', cdsYears);
   requireOneEach('cdsSpreads', cdsSpreads.length, 'cdsYears', cdsYears.length);

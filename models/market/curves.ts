@@ -2,7 +2,8 @@
 import { solve, type Int } from 'pathwise';
 import { requireNonNegative, requireOneEach } from '../parts/checks.js';
 import { bracket } from '../parts/interpolation.js';
-import { addBusinessDays, addMonths, schedule, yearFraction, type Day, type DayCount } from './dates.js';
+import { addBusinessDays, addMonths, checkCalendar, schedule, yearFraction } from './dates.js';
+import type { Calendar, Day, DayCount } from './dates.js';
 
 /** Discount factors, or chances of survival. The first time is 0. */
 export interface Curve {
@@ -10,10 +11,7 @@ export interface Curve {
   logs: number[];
 }
 
-export interface RateConventions {
-  today: Day;
-  /** Days without business, besides weekends. */
-  holidays: Day[];
+export interface RateConventions extends Calendar {
   /** Business days from a trade to its start. */
   spotLag: Int;
   depositDayCount: DayCount;
@@ -23,9 +21,11 @@ export interface RateConventions {
 }
 
 export interface RateQuotes extends RateConventions {
+  /** @unit months */
   depositMonths: Int[];
   /** @unit bp @labels depositMonths */
   depositRates: number[];
+  /** @unit years */
   swapYears: Int[];
   /** @unit bp @labels swapYears */
   swapRates: number[];
@@ -88,9 +88,18 @@ export const annuity = (curve: Curve, { times, accruals }: FixedLeg): number =>
 export const parRate = (curve: Curve, leg: FixedLeg): number =>
   (curveAt(curve, leg.times[0]) - curveAt(curve, leg.times[leg.accruals.length])) / annuity(curve, leg);
 
+export function requireDecimals(name: string, rates: readonly number[]): void {
+  rates.forEach((rate, i) => {
+    if (!(Math.abs(rate) < 1)) throw new Error(`${name}[${i}] is ${rate}, which is 100% or more; write 3% as 0.03`);
+  });
+}
+
 /** The curve that gives each quote back, with a node at each maturity. Deposits come first. */
 export function discountCurve(quotes: RateQuotes): Curve {
   const { depositMonths, depositRates, swapYears, swapRates } = quotes;
+  checkCalendar(quotes);
+  requireDecimals('depositRates', depositRates);
+  requireDecimals('swapRates', swapRates);
   requireNonNegative('spotLag', quotes.spotLag);
   requireOneEach('depositRates', depositRates.length, 'depositMonths', depositMonths.length);
   requireOneEach('swapRates', swapRates.length, 'swapYears', swapYears.length);

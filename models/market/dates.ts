@@ -7,6 +7,21 @@ export type Day = Int;
 export type DayCount = 'ACT/360' | 'ACT/365F' | 'ACT/ACT' | '30/360' | '30E/360';
 export type Roll = 'following' | 'modifiedFollowing' | 'preceding' | 'unadjusted';
 
+export interface Calendar {
+  today: Day;
+  /** Days without business, besides weekends. */
+  holidays: Day[];
+}
+
+/** A date written as 20250115 would otherwise pass for one in the far future. */
+export function checkCalendar({ today, holidays }: Calendar): void {
+  const isSerial = (date: Day): boolean => date >= 1 && date < firstOfMonth(2200, 1);
+  if (!isSerial(today)) throw new Error(`today must be a serial date, such as 45672 for 15 January 2025, not ${today}`);
+  holidays.forEach((date, i) => {
+    if (!isSerial(date)) throw new Error(`holidays[${i}] must be a serial date, as today is, not ${date}`);
+  });
+}
+
 /** Months past December run on into later years. Counting from March puts the leap day last. */
 function firstOfMonth(year: Int, month: Int): Day {
   const years = year + Math.floor((month - 3) / 12);

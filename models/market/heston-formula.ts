@@ -2,8 +2,9 @@
 //
 // Lewis's integral along Im z = -1/2, with Black's model of the same mean variance taken off, which cancels its poles:
 //   value = Black + √(FK)/π ∫ Re[e^(iu ln(F/K)) (φ_Black − φ_Heston)(u − i/2)] / (u² + 1/4) du.
-// The trapezoid rule in t, with u = 2 sinh t, runs until the terms vanish.
-import { leastSquares, normPdf } from 'pathwise';
+// The trapezoid rule in t, with u = U asinh(2 sinh t / U), runs until the terms vanish. Its steps in u grow at first, and
+// level off at U times the step in t, so that they still follow the waves of the farthest strike.
+import { leastSquares, normPdf, stopGradient } from 'pathwise';
 import { checkHeston, type Heston } from '../heston.js';
 import { requirePositive } from '../parts/checks.js';
 import { blackValue, type OptionKind } from '../parts/payoffs.js';
@@ -37,23 +38,28 @@ function logCharacteristic(market: Heston, maturity: number, u: number): Complex
   return [part(0), part(1)];
 }
 
-const [SPACING, MOST_NODES, NEGLIGIBLE] = [1 / 32, 1024, 1e-15];
+const [SPACING, MOST_NODES, NEGLIGIBLE] = [1 / 32, 20_000, 1e-15];
 
-/** Undiscounted, for several strikes at little more than the cost of one. */
+/** Undiscounted, for several strikes at little more than the cost of one. NaN if the terms do not vanish in time. */
 function forwardValues(market: Heston, kind: OptionKind, maturity: number, strikes: readonly number[]): number[] {
   const { variance, reversion, longRun } = market;
   const forward = market.spot * Math.exp((market.rate - market.dividend) * maturity);
   const total = longRun * maturity - ((variance - longRun) * Math.expm1(-reversion * maturity)) / reversion;
   const moneyness = strikes.map((strike) => Math.log(forward / strike));
   const sums = strikes.map(() => 0);
-  for (let node = 0; node < MOST_NODES; node++) {
-    const u = 2 * Math.sinh(node * SPACING);
-    const weight = ((node === 0 ? 1 : 2) * SPACING * Math.cosh(node * SPACING)) / (u * u + 0.25);
+  const farthest = moneyness.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+  const reach = stopGradient(Math.PI / (SPACING * (farthest + 0.1)));
+  let isDone = false;
+  for (let node = 0; node < MOST_NODES && !isDone; node++) {
+    const u = reach * Math.asinh((2 * Math.sinh(node * SPACING)) / reach);
+    const stretch = Math.cosh(node * SPACING) / Math.cosh(u / reach);
+    const weight = ((node === 0 ? 1 : 2) * SPACING * stretch) / (u * u + 0.25);
     const [logSize, phase] = logCharacteristic(market, maturity, u);
     const [black, heston] = [weight * Math.exp((-total * (u * u + 0.25)) / 2), weight * Math.exp(logSize)];
     moneyness.forEach((x, j) => (sums[j] += black * Math.cos(u * x) - heston * Math.cos(u * x + phase)));
-    if (!(black + heston > NEGLIGIBLE)) break;
+    isDone = !(black + heston > NEGLIGIBLE);
   }
+  if (!isDone) sums.fill(NaN);
   return strikes.map(
     (strike, j) =>
       blackValue(kind, forward, Math.sqrt(total), strike) + (Math.sqrt(forward * strike) * sums[j]) / Math.PI,
@@ -66,8 +72,16 @@ export function hestonValue(market: Heston, kind: OptionKind, maturity: number, 
   requirePositive('volOfVol', market.volOfVol);
   requirePositive('maturity', maturity);
   requirePositive('strike', strike);
-  return Math.exp(-market.rate * maturity) * forwardValues(market, kind, maturity, [strike])[0];
+  const [value] = forwardValues(market, kind, maturity, [strike]);
+  if (Number.isNaN(value))
+    throw new Error(
+      `Heston's integral does not converge at a maturity of ${maturity}: the variance is too low for its volOfVol, or the correlation too near 1 or -1`,
+    );
+  return Math.exp(-market.rate * maturity) * value;
 }
+
+/** Past about four standard deviations, a vega counts as no less: it would weigh the integral's rounding above all else. */
+const LEAST_DENSITY = 1e-4;
 
 export type HestonGuess = Omit<Heston, 'spot' | 'rate' | 'dividend'>;
 
@@ -99,7 +113,8 @@ export function calibrateHeston(quotes: VolQuotes, guess?: HestonGuess): Heston 
       const forward = spot * Math.exp((rate - dividend) * expiry);
       return forwardValues(modelAt(x), 'call', expiry, strikes).map((value, j) => {
         const sd = vols[i][j] * Math.sqrt(expiry);
-        const vega = forward * normPdf(Math.log(forward / strikes[j]) / sd + sd / 2) * Math.sqrt(expiry);
+        const density = Math.max(normPdf(Math.log(forward / strikes[j]) / sd + sd / 2), LEAST_DENSITY);
+        const vega = forward * density * Math.sqrt(expiry);
         return (value - blackValue('call', forward, sd, strikes[j])) / vega;
       });
     });

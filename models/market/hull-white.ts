@@ -4,7 +4,7 @@
 // H(t) = (1 − e^(−at)) / a, a bond that pays 1 at T is worth P(0, T) exp(−H(T) x − H(T)² ζ(t) / 2) in units of the
 // numeraire, which is 1 today. So the mean of such a deflated value is a price, and a step of any length is exact.
 import { normCdf, solve, type Int, type Random } from 'pathwise';
-import { requirePositive } from '../parts/checks.js';
+import { requireOneEach, requirePositive } from '../parts/checks.js';
 import { expectedIntrinsic } from '../parts/smoothing.js';
 import {
   annuity,
@@ -66,7 +66,8 @@ function stateVariance({ reversion, times, vols }: HullWhite, time: number): num
 
 /** The state at `to`, from that at `from`, by one draw. */
 export function hullWhiteStep(model: HullWhite, state: number, from: number, to: number, rng: Random): number {
-  return rng.normal(state, Math.sqrt(stateVariance(model, to) - stateVariance(model, from)));
+  if (!(to >= from)) throw new Error(`a Hull-White step cannot go back, from ${from} to ${to} years`);
+  return rng.normal(state, to > from ? Math.sqrt(stateVariance(model, to) - stateVariance(model, from)) : 0);
 }
 
 /** Payments whose deflated value is Σ weights[k] exp(−loadings[k] x). */
@@ -82,6 +83,9 @@ export function hullWhiteFlows(
   times: readonly number[],
   amounts: readonly number[],
 ): Flows {
+  requireOneEach('amounts', amounts.length, 'times', times.length);
+  for (const time of times)
+    if (!(time >= now)) throw new Error(`a payment at ${time} years is past at ${now}; leave it out of the flows`);
   const variance = stateVariance(model, now);
   const loadings = times.map((time) => grown(-model.reversion, time));
   const weights = times.map(

@@ -71,7 +71,7 @@ it.each(references.localVols)('implied and local volatility at $level', ({ time,
 describe.each(references.hestons)('Heston, with a volOfVol of $market.volOfVol', ({ market, options, path }) => {
   it('has the Fourier prices', () => {
     for (const { kind, maturity, strike, value } of options)
-      expectClose(parts.hestonValue(market, kind, maturity, strike), value, 1e-6);
+      expectClose(parts.hestonValue(market, kind, maturity, strike), value, 1e-8);
   });
 
   it('takes the QE steps', () => {
@@ -90,6 +90,17 @@ it('fits Heston to a surface', () => {
   );
 });
 
+it.each(references.hestons)('finds the Heston model that made a surface, at $market.volOfVol', ({ market }) => {
+  const [expiries, strikes] = [[0.1, 0.5, 1, 3], [90, 95, 100, 105, 110]]; // prettier-ignore
+  const volAt = (expiry, strike) => {
+    const premium = parts.hestonValue(market, 'call', expiry, strike) * Math.exp(market.rate * expiry);
+    return parts.impliedVol('call', premium, 100 * Math.exp((market.rate - market.dividend) * expiry), strike, expiry);
+  };
+  const vols = expiries.map((expiry) => strikes.map((strike) => volAt(expiry, strike)));
+  const fitted = parts.calibrateHeston({ ...market, expiries, strikes, vols });
+  for (const name of HESTON_NAMES) expectClose(fitted[name], market[name], 1e-5);
+});
+
 it.each(references.hullWhites)('fits Hull-White at a reversion of $quotes.reversion', ({ quotes, vols, options }) => {
   const p = withHolidays(quotes);
   const termsOf = (years) => parts.swaptionTerms(p, 12 * years, 12 * p.maturity);
@@ -106,12 +117,18 @@ it.each(references.roots)('the root of $matrix', ({ matrix, root }) =>
 
 const bumped = (i, j, vol) => ({ ...smile, vols: smile.vols.with(i, smile.vols[i].with(j, vol)) });
 const credit = withHolidays(references.credit[0].quotes);
+const hullWhite = { curve: parts.discountCurve(rates), reversion: 0.03, times: [1], vols: [0.01] };
 const bermudan = (changes) => parts.hullWhiteBermudan({ ...parts.hullWhiteBermudanParams, ...changes }, replay([]));
 
 it.each([
   ['there is no day 29 in month 2 of 2025', () => parts.serialDate(2025, 2, 29)],
   ['a schedule must end after it starts', () => parts.schedule(45000, 45000, 3, 'following', [])],
   ['in order of maturity', () => parts.discountCurve({ ...rates, depositMonths: [1, 3, 12] })],
+  ['today must be a serial date', () => parts.discountCurve({ ...rates, today: 20250115 })],
+  ['holidays[0] must be a serial date', () => parts.hazardCurve({ ...credit, holidays: [20251225] }, parts.discountCurve(rates))],
+  ['swapRates[2] is 2.8, which is 100% or more', () => parts.discountCurve({ ...rates, swapRates: rates.swapRates.with(2, 2.8) })],
+  ['a payment at 1 years is past at 2', () => parts.hullWhiteFlows(hullWhite, 2, [1], [1])],
+  ['a Hull-White step cannot go back', () => parts.hullWhiteStep(hullWhite, 0, 2, 1, replay([0]))],
   ['swapRates has 1 entries', () => parts.discountCurve({ ...rates, swapRates: [0.03] })],
   ['cdsSpreads[1] is too low', () => parts.hazardCurve({ ...credit, cdsSpreads: credit.cdsSpreads.with(1, 0.001) }, parts.discountCurve(rates))],
   ['above the intrinsic value, 10', () => parts.impliedVol('call', 9, 100, 90, 1)],
