@@ -7,6 +7,8 @@ import type { GreeksOptions, PriceOptions } from '../core/options.js';
 import type { Estimate, GreeksResult, Jump, PriceResult } from '../core/result.js';
 import { rehearseIfOpenEnded } from '../job/endless.js';
 import { addQuantities, nameOf, shaped, wantedBy, type Wanted } from '../estimators/quantities.js';
+import { withLoadingsOf } from '../core/sums.js';
+import { JOINT_ERRORS, JointMoments } from '../run/joint-moments.js';
 import { Session } from '../run/session.js';
 import { Estimator, type Simulator } from '../run/simulate.js';
 import { Controls } from '../estimators/controls.js';
@@ -27,6 +29,7 @@ async function estimate<P, Picked>(
   const { sampling, warnings } = await samplingFor(integrand, options, session.seed);
   await rehearseIfOpenEnded(integrand, sampling, options);
   const estimator = new Estimator();
+  if (JOINT_ERRORS in options) estimator.newAccumulator = () => new JointMoments(estimator.width);
   const quantities = await addQuantities(estimator, integrand, sampling, options, wanted);
   await controls.addTo(estimator, sampling, quantities);
 
@@ -35,8 +38,10 @@ async function estimate<P, Picked>(
   const { accumulator, about, paths } = await run.run(options);
   const review = quantities.review<P>(accumulator, paths);
   const audited = await audit<P>();
+  const read = (name: string): Estimate =>
+    withLoadingsOf(audited.read(name), accumulator.estimate(quantities.positions.get(name)!));
   return {
-    ...pick(audited.read, review.jumps, audited.audit),
+    ...pick(read, review.jumps, audited.audit),
     warnings: [
       ...session.review(quantities.read(accumulator, nameOf()), paths),
       ...audited.warnings,

@@ -1,13 +1,16 @@
 // The progress bar, and Ctrl-C.
 import { formatEstimate } from '../core/digits.js';
 import type { Progress } from '../core/result.js';
+import { JOINT_ERRORS } from '../run/joint-moments.js';
 
 const BAR_WIDTH = 24;
 const CLEAR_LINE = '\r\x1b[2K';
 
 export class Interrupted extends Error {}
 
+/** What the command asks of a run, beyond its result. */
 export interface Watch {
+  [JOINT_ERRORS]: true;
   signal: AbortSignal;
   onProgress(progress: Progress): void;
 }
@@ -31,7 +34,7 @@ export async function watched<T>(work: (watch: Watch) => Promise<T>): Promise<{ 
   };
   process.once('SIGINT', interrupt);
   try {
-    return { result: await work({ signal: controller.signal, onProgress }), convergence };
+    return { result: await work({ signal: controller.signal, onProgress, [JOINT_ERRORS]: true }), convergence };
   } finally {
     process.off('SIGINT', interrupt);
     if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);

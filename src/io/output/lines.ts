@@ -1,7 +1,7 @@
 // Lines of text for a terminal, whose numbers stand in columns.
 import { roundEstimate } from '../../core/digits.js';
 import { printable } from '../../core/printable.js';
-import type { Bounded } from './risk.js';
+import type { Bounded } from '../../core/sums.js';
 
 /** Free text, or the cells of a row whose numbers line up with those of all other rows. */
 type Line = string | [name: string, value: string, stderr: string, note: string];

@@ -2,9 +2,10 @@
 import type { Path } from '../../../runtime/support/names.js';
 import { formatCount, formatNumber, roundEstimate } from '../../core/digits.js';
 import type { Estimate } from '../../core/result.js';
+import { totalOf, type Bounded } from '../../core/sums.js';
 import { familiesOf, isZero, largest } from './contents.js';
 import type { Lines } from './lines.js';
-import { acrossLabel, describeAxes, gridOf, totalOf, type Block, type Bounded, type Scaled } from './risk.js';
+import { acrossLabel, describeAxes, gridOf, type Block, type Scaled } from './risk.js';
 
 /** An array longer than `whole` shows its first and last elements, and the largest. */
 const LIST = { whole: 20, first: 5, last: 2 };
@@ -104,14 +105,27 @@ function addGrid(lines: Lines, block: Block): void {
   lines.estimate('    all', total);
 }
 
+function addTotal(lines: Lines, { title, entries, per }: Block): void {
+  lines.estimate(`  ${title}, all ${formatCount(entries.length)}`, totalOf(entries), per);
+  lines.footnotes.add(ABRIDGED);
+}
+
+/** Each curve or surface is its total alone. */
+export function addTotals(lines: Lines, blocks: Block[]): void {
+  for (const block of blocks) {
+    if (block.kind === 'list' || block.entries.length === 1 || typeof block.entries[0].path.at(-1) === 'string')
+      addList(lines, block.entries);
+    else addTotal(lines, block);
+  }
+}
+
 /** When `brief`, a long ladder is its total alone, unless its rows have names, as trades do. */
 export function addBlocks(lines: Lines, blocks: Block[], brief = false): void {
   for (const block of blocks) {
-    const { kind, title, entries, across, per } = block;
-    if (brief && kind === 'ladder' && entries.length > LADDER.brief && across?.isScale !== false) {
-      lines.estimate(`  ${title}, all ${formatCount(entries.length)}`, totalOf(entries), per);
-      lines.footnotes.add(ABRIDGED);
-    } else if (kind === 'ladder') addLadder(lines, block);
+    const { kind, entries, across } = block;
+    if (brief && kind === 'ladder' && entries.length > LADDER.brief && across?.isScale !== false)
+      addTotal(lines, block);
+    else if (kind === 'ladder') addLadder(lines, block);
     else if (kind === 'grid') addGrid(lines, block);
     else addList(lines, entries);
   }

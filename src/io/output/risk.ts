@@ -1,6 +1,6 @@
 // Greeks as a trader reads them: per basis point or vol point, in ladders and grids, market risk first.
 import type { Path } from '../../../runtime/support/names.js';
-import type { Estimate } from '../../core/result.js';
+import { multiple, totalOf, type Bounded } from '../../core/sums.js';
 import type { Unit } from '../../core/units.js';
 import { familiesOf, groupBy, type Entry } from './contents.js';
 import type { Display, Labels } from './display.js';
@@ -33,30 +33,18 @@ export interface Group {
   blocks: Block[];
 }
 
-/** An estimate whose `stderr` is only an upper bound on its standard error. */
-export type Bounded = Estimate & { isBound?: boolean };
-
 export const indexesOf = (path: Path): number[] => path.filter((step) => typeof step === 'number');
-
-/** Greeks come from the same paths, so their errors may be correlated: their sum bounds the error of a sum. */
-export function totalOf(parts: Bounded[]): Bounded {
-  const sum = (of: keyof Estimate): number => parts.reduce((total, part) => total + part[of], 0);
-  const uncertain = parts.filter(({ stderr }) => stderr > 0);
-  return { value: sum('value'), stderr: sum('stderr'), isBound: uncertain.length > 1 || uncertain[0]?.isBound };
-}
 
 /** `by` is the second input of a second derivative. */
 export function scaled(entry: Entry, display: Display, by?: Path): Scaled {
   const units = [entry.path, ...(by ? [by] : [])].map((path) => display.about(path).unit);
   const move = units.reduce((product, unit) => product * (unit?.move ?? 1), 1);
-  return {
+  return multiple(entry, move, {
     path: entry.path,
     name: display.nameAt(entry.path),
-    value: entry.value * move,
-    stderr: entry.stderr * move,
     unit: units[0],
     per: units.flatMap((unit) => (unit?.per ? [`per ${unit.per}`] : [])).join(' '),
-  };
+  });
 }
 
 /** `swaptions.strike` or `vols[1]`: the name without its last `dropped` indexes. */
@@ -92,10 +80,16 @@ function blocksOf(family: string, entries: Scaled[], display: Display): Block[] 
   }));
 }
 
+/** A field of so few records, such as the spots of a basket, stands with the scalars. */
+const FEW_RECORDS = 5;
+
 /** Scalars, then curves and surfaces with tags, then the rest. Without any tag, the order is that of the params. */
 function inOrder(blocks: Block[], display: Display): Block[] {
-  const rankOf = ({ kind, entries: [{ path }] }: Block): number =>
-    kind === 'scalar' ? 0 : (display.about(path).hasTags ? 1 : 3) + Number(typeof path.at(-1) === 'string');
+  const rankOf = ({ kind, entries: [{ path }], entries: { length } }: Block): number => {
+    const isField = typeof path.at(-1) === 'string';
+    if (kind === 'scalar' || (isField && length <= FEW_RECORDS)) return Number(kind !== 'scalar');
+    return (display.about(path).hasTags ? 2 : 4) + Number(isField);
+  };
   const isPlain = blocks.every(({ kind, per }) => (kind === 'scalar' || kind === 'list') && !per);
   return isPlain ? blocks : blocks.toSorted((a, b) => rankOf(a) - rankOf(b));
 }

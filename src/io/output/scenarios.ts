@@ -2,10 +2,10 @@
 import { formatPath, type Path } from '../../../runtime/support/names.js';
 import { formatNumber } from '../../core/digits.js';
 import type { Estimate } from '../../core/result.js';
+import { multiple, totalOf, type Bounded } from '../../core/sums.js';
 import { formatInUnit, type Unit } from '../../core/units.js';
 import { entriesOf, familiesOf, membersOf, valueAt } from './contents.js';
 import type { Display } from './display.js';
-import { totalOf, type Bounded } from './risk.js';
 
 export interface Ladder {
   input: string;
@@ -60,8 +60,7 @@ export function explain(
     const [input, from, to] = [formatPath(path), valueAt(before, path), valueAt(after, path)];
     const greek = byName.get(input);
     if (greek && typeof from === 'number' && typeof to === 'number') {
-      const effect = { value: greek.value * (to - from), stderr: greek.stderr * Math.abs(to - from) };
-      moves.push({ input, path, from, to, effect });
+      moves.push({ input, path, from, to, effect: multiple(greek, to - from) });
     } else others.push(input);
   }
   const explained = totalOf(moves.map(({ effect }) => effect));

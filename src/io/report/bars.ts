@@ -2,7 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import { groupBy, isZero, largest } from '../output/contents.js';
 import type { Labels } from '../output/display.js';
-import { totalOf, type Scaled } from '../output/risk.js';
+import type { Scaled } from '../output/risk.js';
+import { totalOf } from '../../core/sums.js';
 import { formatCount, formatEstimate, plural, roundEstimate } from '../../core/digits.js';
 import { printable } from '../../core/printable.js';
 import type { Estimate } from '../../core/result.js';

@@ -140,7 +140,7 @@ export function heatMap(
         ? Plot.text(cells, {
             ...position,
             text: (cell) => `${roundEstimate(cell).value}\n± ${roundEstimate(cell).stderr}`,
-            fill: (cell) => (Math.abs(share(cell)) > 0.7 ? 'white' : COLORS.ink),
+            fill: (cell) => (Math.abs(share(cell)) > 0.6 ? 'white' : COLORS.ink),
             lineHeight: 1.2,
           })
         : Plot.dot(noise, { ...position, r: cellHeight > 12 ? 1.3 : 0.8, fill: COLORS.ink, fillOpacity: 0.45 }),

@@ -1,7 +1,7 @@
 // Markup in which whatever is not markup already is escaped.
 import { roundEstimate } from '../../core/digits.js';
 import { printable } from '../../core/printable.js';
-import type { Bounded } from '../output/risk.js';
+import type { Bounded } from '../../core/sums.js';
 
 export class Markup {
   constructor(readonly source: string) {}

@@ -1,12 +1,13 @@
 // The sections on Greeks, second order and jumps.
 import type { Path } from '../../../runtime/support/names.js';
 import { formatCount, formatEstimate, formatNumber, plural, roundEstimate } from '../../core/digits.js';
+import { totalOf, type Bounded } from '../../core/sums.js';
 import { formatInUnit } from '../../core/units.js';
 import { entriesOf, familiesOf, familyOf, groupBy, hessianRows, isZero, nameOf } from '../output/contents.js';
 import { placeOf, valueAt, type AnyResult } from '../output/contents.js';
 import type { Display } from '../output/display.js';
-import { acrossLabel, describeAxes, gridOf, indexesOf, riskOf, scaled, totalOf } from '../output/risk.js';
-import type { Block, Bounded, Scaled } from '../output/risk.js';
+import { acrossLabel, describeAxes, gridOf, indexesOf, riskOf, scaled } from '../output/risk.js';
+import type { Block, Scaled } from '../output/risk.js';
 import { bucketChart, inlineBar } from './bars.js';
 import { heatMap } from './heatmap.js';
 import { details, errorCell, markup, section, table, type Content, type Markup } from './html.js';
