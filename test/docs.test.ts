@@ -15,21 +15,36 @@ const pages = [
 ];
 const read = (page) => readFileSync(join(root, page), 'utf8');
 
-/** A user's project, with this package installed. */
-function project() {
-  const folder = scratchFolder({ 'package.json': '{ "type": "module" }' });
+/** A user's project, with this package installed. The first pages must also work in one that `npm init -y` made. */
+function project(page) {
+  const type = /README|getting-started|hedging/.test(page) ? 'commonjs' : 'module';
+  const folder = scratchFolder({ 'package.json': JSON.stringify({ type }) });
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(root, join(folder, 'node_modules/pathwise'));
   return folder;
 }
 
+/** `pathwise ...` or `npx tsx FILE`, perhaps with `> FILE`. Gives what reaches the terminal. */
+async function runCommand(command, cwd) {
+  const [, program, args, target] = /^\$ (?:npx )?(pathwise|tsx) (.*?)(?: > (.*))?$/.exec(command);
+  const words = args.split(' ');
+  const { status, stdout, stderr } = await (program === 'tsx'
+    ? runNode([...TSX, ...words], { cwd })
+    : pathwise(words, { cwd }));
+  expect(status, stderr).toBe(0);
+  if (target) writeFileSync(join(cwd, target), stdout);
+  return target ? '' : stdout;
+}
+
 const steady = (text) => text.replace(/, \d+ threads?, [\d.]+ m?s/, '');
 
-/** A block that ends as the command does must be its whole output. Any other may be an excerpt. */
+/** A block that has the command's last line, or the line on its run, must be its whole output. Others are excerpts. */
 function isCurrent(shown, printed) {
   const [lines, all] = [shown, printed].map((text) => steady(text).trimEnd().split('\n'));
-  if (lines.at(-1) === all.at(-1)) return lines.join('\n') === all.join('\n');
-  return shown === '' || lines.every((line) => all.includes(line));
+  if (shown === '') return true;
+  if (lines.at(-1) === all.at(-1) || shown.includes('± is one standard error'))
+    return lines.join('\n') === all.join('\n');
+  return lines.every((line) => all.includes(line));
 }
 
 /**
@@ -37,20 +52,21 @@ function isCurrent(shown, printed) {
  * that file. A `console` block is a command of ours and what it prints; `npm run refresh-docs` rewrites the stale ones.
  */
 async function runPage(page) {
-  const cwd = project();
+  const cwd = project(page);
   let text = read(page);
   let count = 0;
   for (const [, language, code] of text.matchAll(/^```(ts|csv|console)\n([^]*?)^```$/gm)) {
-    const named = /^(?:\/\/|#) ([\w.-]+\.(?:ts|csv))\n/.exec(code)?.[1];
+    const named = /^(?:\/\/|#) ([\w.-]+\.(?:m?ts|csv))\n/.exec(code)?.[1];
     if (language !== 'console') {
       const file = named ?? `block-${count++}.${language}`;
       writeFileSync(join(cwd, file), code);
-      if (language === 'ts') expect(await runNode([...TSX, file], { cwd }), code).toMatchObject({ status: 0 });
+      const isRunLater = text.match(/^```console\n.*/gm)?.some((line) => line.split(' ').includes(file));
+      if (language === 'ts' && !(named && isRunLater))
+        expect(await runNode([...TSX, file], { cwd }), code).toMatchObject({ status: 0 });
       continue;
     }
     const [, command, shown] = /^(.*)\n([^]*)$/.exec(code);
-    const { status, stdout, stderr } = await pathwise(command.replace(/^\$ (npx )?pathwise /, '').split(' '), { cwd });
-    expect(status, stderr).toBe(0);
+    const stdout = await runCommand(command, cwd);
     if (!isCurrent(shown, stdout)) text = text.replace(code, () => `${command}\n${stdout}`);
   }
   await expect(text).toMatchFileSnapshot(join(root, page));

@@ -7,7 +7,7 @@ import { formatNumber } from './digits.js';
 export interface Unit {
   /** As the tag spells it. */
   name: string;
-  kind: 'percent' | 'bp' | 'time' | 'amount' | 'other';
+  kind: 'percent' | 'bp' | 'time' | 'date' | 'amount' | 'other';
   /** A Greek is shown as the change in price for this move of its input. */
   move: number;
   /** That move in words, as in "per bp". */
@@ -24,6 +24,7 @@ const UNITS: [RegExp, Omit<Unit, 'name'>][] = [
   [/^(years?|yrs?|y)$/i, { kind: 'time', move: 1, per: 'year', implausible: 101, perYear: 1 }],
   [/^months?$/i, { kind: 'time', move: 1, per: 'month', implausible: Infinity, perYear: 12 }],
   [/^days?$/i, { kind: 'time', move: 1, per: 'day', implausible: Infinity, perYear: 365 }],
+  [/^dates?$/i, { kind: 'date', move: 1, per: 'day', implausible: Infinity }],
   [/^amount$/i, { kind: 'amount', move: 1, per: '', implausible: Infinity }],
 ];
 
@@ -58,9 +59,20 @@ export function formatTenor(years: number): string {
   return years === 0 ? '0' : days ? `${days}D` : `${formatNumber(years, 4)}Y`;
 }
 
+/** A date is a count of days, as in Excel and QuantLib. */
+const [DAY_ZERO, DAY_MS] = [Date.UTC(1899, 11, 30), 86_400_000];
+const formatDate = (days: number): string | undefined => new Date(DAY_ZERO + days * DAY_MS).toJSON()?.slice(0, 10);
+
+/** Only `2025-01-15`: other orders of day and month differ by country. */
+export function readDate(text: string): number | undefined {
+  const days = (Date.parse(`${text}T00:00Z`) - DAY_ZERO) / DAY_MS;
+  return formatDate(days) === text ? days : undefined;
+}
+
 /** A value as a trader writes it: `20%`, `3M`. */
 export function formatInUnit(value: number, unit: Unit | undefined): string {
   if (unit?.perYear) return formatTenor(value / unit.perYear);
+  if (unit?.kind === 'date' && Number.isInteger(value)) return formatDate(value) ?? String(value);
   const isRate = unit?.kind === 'percent' || unit?.kind === 'bp';
   return isRate ? `${formatNumber(100 * value, 6)}%` : formatNumber(value, 8);
 }

@@ -28,6 +28,10 @@ export type Placed = Cell & { row: Row };
 
 export const COMMA_HINT = 'if a number holds a comma, put it in quotes';
 
+const LAYOUTS =
+  "write a value as 'spot,100', a curve under 'tenor,NAME', and a surface as 'Tenor,80,100' and then '3M,28%,22%', " +
+  'with nothing but the points of its axis in that first row';
+
 /** Beside a value, these would change what it means. */
 const UNIT =
   /^(in )?(%.*|bps?|pct|per ?cent(age)?|basis points?|thousands?|millions?|billions?|k|mm?|bn|months?|weeks?|days?)$/i;
@@ -38,6 +42,8 @@ export function startBlock(words: Vocabulary, row: Row, { text, column }: Cell, 
   const named = { name: text, ...cellAt(row, column) };
   if (words.isRunTogether(text))
     refuse(named, `"${shorten(text)}" is one cell; separate name and value as in the other rows, or by a comma`);
+  if (!words.named(text) && (isNumber(text) || (/\d/.test(text) && readTenor(text) !== undefined)))
+    refuse(named, `"${shorten(text)}" stands where a name should; ${LAYOUTS}`);
   const { depth } = words.named(text) ?? nestingOf(requirePlace(words.schema, named));
   return { ...named, depth, left, rank: row.rank, rows: [] };
 }
@@ -66,10 +72,18 @@ export function valueOfBlock({ name, where, depth, left, rows, placed, labels }:
     ...cellAt(row, cell.column),
   });
   const list = (items: Given[]): Given => ({ kind: 'list', items, where });
-  const labelled = (items: Given[]): Given => ({ kind: 'list', items, where, labels: labels?.map((label, i) => label.text || `[${i}]`) });
+  const labelled = (items: Given[]): Given => ({
+    kind: 'list',
+    items,
+    where,
+    labels: labels?.map((label, i) => label.text || `[${i}]`),
+  });
   if (placed) {
-    const point = (cell: Placed): Given => Object.assign(text(cell.row, cell), { isTenor: readTenor(cell.text) !== undefined });
-    return labelled(placed.map((each) => (Array.isArray(each) ? list(each.map((cell) => text(cell.row, cell))) : point(each))));
+    const point = (cell: Placed): Given =>
+      Object.assign(text(cell.row, cell), { isTenor: readTenor(cell.text) !== undefined });
+    return labelled(
+      placed.map((each) => (Array.isArray(each) ? list(each.map((cell) => text(cell.row, cell))) : point(each))),
+    );
   }
   const across = (row: Row): Given[] => {
     const items: Given[] = [];

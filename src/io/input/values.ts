@@ -2,8 +2,8 @@
 import type { Schema } from '../../../runtime/model/model.js';
 import { formatPath, showValue, type Path } from '../../../runtime/support/names.js';
 import { flattenParams } from '../../../runtime/model/params.js';
-import { unitNamed, type Unit } from '../../core/units.js';
-import { fold, refuse, tidy, type Given } from './given.js';
+import { readDate, unitNamed, type Unit } from '../../core/units.js';
+import { fold, refuse, shorten, tidy, type Given } from './given.js';
 import { isAmount, readNumber, readTenor } from './numbers.js';
 import { label, matches } from './places.js';
 
@@ -48,6 +48,10 @@ function convert(schema: Schema, given: Given, path: Path, unit?: Unit): unknown
   }
   if (schema.kind === 'boolean') return readBoolean(given.text) ?? given.text;
   const text = tidy(given.text);
+  if (unit?.kind === 'date' && !/^\d{1,6}(\.\d+)?$/.test(text))
+    return (
+      readDate(text) ?? refuse(given, `${label(path)} is a date; write it like 2025-01-15, not "${shorten(text)}"`)
+    );
   // An axis with no unit is taken to be in years, unless its type or its name hints at another unit.
   const isInYears =
     given.isTenor &&

@@ -1,6 +1,7 @@
 // What the text of a cell can be, for one model.
 import type { Schema } from '../../../runtime/model/model.js';
 import { childrenOf } from '../../../runtime/model/params.js';
+import { readDate } from '../../core/units.js';
 import { fold } from './given.js';
 import { isNumber, readTenor } from './numbers.js';
 import { findPlace, matches, namesakes, nestingOf, type Nesting } from './places.js';
@@ -62,7 +63,7 @@ export class Vocabulary {
   fits(leaf: Schema, text: string): boolean {
     if (leaf.kind === 'boolean') return readBoolean(text) !== undefined;
     if (leaf.kind === 'string' && leaf.allowed) return matches(text, leaf.allowed).length > 0;
-    return leaf.kind === 'string' || leaf.kind === 'unread' || isLiteral(text);
+    return leaf.kind === 'string' || leaf.kind === 'unread' || isLiteral(text) || readDate(text) !== undefined;
   }
 
   /** Whether `text` is a name and a value in one cell, as in `spot=100`: a mistake, and never a title. */

@@ -135,6 +135,22 @@ describe('a list of trades', () => {
   ])('refuses %j', (text, message) => expectRefusal(read('lmmSwaptions', text), message));
 });
 
+test('a date is read as Excel counts it, and only with the year first', async () => {
+  const own = record({ today: { ...real('int'), unit: 'date' }, holidays: { ...array(real('int')), unit: 'date' } });
+  const readDates = (text) => readParams(own, {}, [save('dates.csv', text)], []);
+  const expected = { today: 45672, holidays: [36526, 45351] };
+  expect(await readDates('today,2025-01-15\n\nholidays\n2000-01-01\n2024-02-29')).toEqual(expected);
+  expect(await readDates('today,45672\nholidays,2000-01-01,2024-02-29')).toEqual(expected);
+  for (const text of ['01/02/2025', '2025-02-30', '20250115'])
+    await expectRefusal(readDates(`name,value\ntoday,${text}`), /is a date; write it like 2025-01-15/);
+});
+
+test('a surface with more than its axis in the header is refused with a layout', () =>
+  expectRefusal(
+    read('localVol', 'Strike,1M,3M,Remarks\n80,28%,27%,checked'),
+    /cell A2: .*a surface as 'Tenor,80,100'/,
+  ));
+
 test('a tenor is a time only where the unit says so', async () => {
   expect((await readFile('european', sample('maturity-as-tenor'))).maturity).toBe(0.5);
   for (const [text, years] of Object.entries({ '1y6m': 1.5, '2W': 14 / 365, '90 days': 90 / 365, ON: 1 / 365 }))
