@@ -5,6 +5,7 @@ export * from './autocallable.js';
 export * from './barrier.js';
 export * from './basket.js';
 export * from './caplets.js';
+export * from './cva.js';
 export * from './european.js';
 export { heston, hestonParams, hestonStep, type Heston, type HestonOption } from './heston.js';
 export * from './hull-white-bermudan.js';

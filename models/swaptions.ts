@@ -38,6 +38,8 @@ export const lmmSwaptionsParams: SwaptionBook = {
   ),
 };
 
+export const lmmByTradeParams: SwaptionBook = lmmSwaptionsParams;
+
 export const lmmBermudanParams: BermudanSwaption = {
   accruals: flat(10, 0.5),
   forwards: [0.04, 0.042, 0.044, 0.045, 0.046, 0.047, 0.048, 0.049, 0.05, 0.05],
@@ -83,24 +85,37 @@ function checkBook(book: SwaptionBook): void {
   });
 }
 
-/** @differentiable */
-export function lmmSwaptions(book: SwaptionBook, rng: Random): number {
+/** Runs one path, and gives `pay` each swaption's discounted payoff. */
+function settle(book: SwaptionBook, rng: Random, pay: (trade: Int, amount: number) => void): void {
   checkBook(book);
   const lastExpiry = book.swaptions.reduce((last, { expiry }) => Math.max(last, expiry), 0);
   const rates = book.forwards.slice();
   let discount = 1;
-  let value = 0;
   for (let period = 0; period <= lastExpiry; period++) {
-    for (const swaption of book.swaptions) {
+    for (let trade = 0; trade < book.swaptions.length; trade++) {
+      const swaption = book.swaptions[trade];
       if (swaption.expiry !== period) continue;
-      value += discount * swaption.notional * Math.max(exerciseValue(book, swaption, rates, period), 0);
+      pay(trade, discount * swaption.notional * Math.max(exerciseValue(book, swaption, rates, period), 0));
     }
     if (period < lastExpiry) {
       discount /= 1 + book.accruals[period] * rates[period];
       liborStep(book, rates, period, rng);
     }
   }
+}
+
+/** @differentiable */
+export function lmmSwaptions(book: SwaptionBook, rng: Random): number {
+  let value = 0;
+  settle(book, rng, (_, amount) => (value += amount));
   return value;
+}
+
+/** @differentiable */
+export function lmmByTrade(book: SwaptionBook, rng: Random): { total: number; swaptions: number[] } {
+  const swaptions = book.swaptions.map(() => 0);
+  settle(book, rng, (trade, amount) => (swaptions[trade] = amount));
+  return { total: swaptions.reduce((sum, amount) => sum + amount, 0), swaptions };
 }
 
 /** @differentiable */

@@ -1,4 +1,5 @@
 export type { Holder, Int, Model, Random } from '../runtime/model/model.js';
+export type { PerOutput } from '../runtime/model/outputs.js';
 export { replay } from '../runtime/model/random.js';
 export { normCdf, normInv, normPdf, stopGradient, withDerivative } from './core/functions.js';
 export { leastSquares, solve } from '../runtime/solvers/solvers.js';

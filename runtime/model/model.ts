@@ -1,6 +1,7 @@
 // What users write, and what compiling adds to it.
 // This folder knows params, their columns and the draws of a path. It does not know how a program runs.
 import type { Name, Program, Site } from '../ir/ir.js';
+import type { OutputSchema } from './outputs.js';
 
 /** A whole number. It gets no Greek. */
 export type Int = number;
@@ -21,8 +22,8 @@ export interface Holder {
   exercises(value: number, ...state: number[]): boolean;
 }
 
-/** The discounted payoff of one path. */
-export type Model<P> = (params: P, rng: Random, holder: Holder) => number;
+/** The discounted payoff of one path; or many numbers, in arrays and records. */
+export type Model<P, R = number> = (params: P, rng: Random, holder: Holder) => R;
 
 /**
  * The type of a model's params, and the input buffer ("column") that holds each leaf.
@@ -83,6 +84,10 @@ export interface ModelIr {
   /** Its input buffers are the schema's columns, and those of the host's tables. It has no output buffer. */
   program: Program;
   host?: Host;
+  /** Where the model returns arrays or records. Its program then has the inputs of outputs.ts too. */
+  outputs?: OutputSchema;
+  /** Inputs that do not come from the params. No stored model has any. */
+  given?: Columns;
 }
 
 /**

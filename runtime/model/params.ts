@@ -12,17 +12,26 @@ export { isList, type Input } from './flattener.js';
 export interface FlatParams {
   columns: Columns;
   inputs: Input[];
+  /** The number that stands for a string in the columns. */
+  codeOf(text: string): number;
 }
 
 /** The model's host code runs here, so the columns include its tables. */
-export function flattenParams(model: Pick<ModelIr, 'schema' | 'strings' | 'host'>, params: unknown): FlatParams {
+export function flattenParams(
+  model: Pick<ModelIr, 'schema' | 'strings' | 'host' | 'given'>,
+  params: unknown,
+): FlatParams {
   const flattener = new Flattener(model.schema, new Codes(), new Codes());
   for (const text of model.strings) flattener.strings.of(text);
   flattener.add(model.schema, params, []);
   const tables = model.host && fillTables(model.host, flattener, realColumns(model.schema));
   const all = Object.entries({ ...flattener.values, ...tables });
   const columns = Object.fromEntries(all.map(([name, values]) => [name, Float64Array.from(values)]));
-  return { columns, inputs: flattener.inputs };
+  return {
+    columns: { ...columns, ...model.given },
+    inputs: flattener.inputs,
+    codeOf: (text) => flattener.strings.of(text),
+  };
 }
 
 /** Builds the shape of the params, with `leaf(i)` in the place of `inputs[i]`. */

@@ -4,6 +4,7 @@ import { InputError, RunError } from '../../runtime/support/errors.js';
 import type { Name } from '../../runtime/ir/ir.js';
 import { cached } from '../../runtime/support/cache.js';
 import type { Holder, Model, ModelIr, Random } from '../../runtime/model/model.js';
+import type { PerOutput } from '../../runtime/model/outputs.js';
 import { formatPath, showValue, type Path } from '../../runtime/support/names.js';
 import { explainNonFinite } from '../../runtime/backends/js/non-finite.js';
 import {
@@ -14,7 +15,6 @@ import {
   shapeLike,
   type FlatParams,
 } from '../../runtime/model/params.js';
-import { randomFrom } from '../../runtime/model/random.js';
 import { readyOf, type Ready } from '../../runtime/formats/ready.js';
 import { adjointBuffer } from '../../transform/autodiff/adjoint.js';
 import { standardDraws } from '../../transform/core/draws.js';
@@ -22,6 +22,9 @@ import { adjointProgram, DERIVATIVE, tangentProgram } from '../../transform/modu
 import { replacing } from '../../transform/core/rewriter.js';
 import { tangentBuffer } from '../../transform/autodiff/tangent.js';
 import type { Shaped } from '../core/result.js';
+import { returnsMany } from './outputs/book.js';
+import { forEachOutput } from './outputs/one-path.js';
+import { Replay } from '../run/replay.js';
 import { mustAgree } from '../run/self-check.js';
 import { printed } from '../job/integrand.js';
 
@@ -36,8 +39,7 @@ const trusted = new WeakSet<object>();
 
 /** One path's draws and decisions, kept so that it can be run again. */
 export class OnePath<P> {
-  private readonly normals: number[] = [];
-  private readonly decisions: boolean[] = [];
+  private readonly replay: Replay;
   readonly ready: Ready;
   readonly ir: ModelIr;
   readonly flat: FlatParams;
@@ -45,21 +47,13 @@ export class OnePath<P> {
   constructor(
     private readonly model: Model<P>,
     private readonly params: P,
-    private readonly rng?: Random,
-    private readonly holder?: Holder,
+    rng?: Random,
+    holder?: Holder,
   ) {
+    this.replay = new Replay(rng, holder);
     this.ready = readyOf(model);
     this.ir = this.ready.ir;
     this.flat = flattenParams(this.ir, params);
-  }
-
-  private draws(): () => number {
-    let drawn = 0;
-    return () => {
-      if (typeof this.rng?.normal !== 'function')
-        throw new InputError('this model draws; pass an rng, such as replay(normals)');
-      return (this.normals[drawn++] ??= this.rng.normal());
-    };
   }
 
   /** Zeroed companions of the columns that get Greeks. */
@@ -69,25 +63,17 @@ export class OnePath<P> {
     );
   }
 
-  private exercises(): Holder['exercises'] {
-    let decided = 0;
-    return (value, ...state) => {
-      if (!this.holder) throw new InputError('this model has early exercise; pass a holder');
-      return (this.decisions[decided++] ??= this.holder.exercises(value, ...state));
-    };
-  }
-
   /** Holds the value against the user's function, until one of the model's paths that pays has agreed. */
   confirmed<Result extends { value: number }>(result: Result): Result {
     const { model, params } = this;
     if (trusted.has(model)) return result;
-    mustAgree(this.ir, model(params, randomFrom(this.draws()), { exercises: this.exercises() }), result.value);
+    mustAgree(this.ir, model(params, ...this.replay.start()), result.value);
     if (result.value !== 0) trusted.add(model);
     return result;
   }
 
   run(code: Printed, more: Buffers): number {
-    const support = supportWith({ normal: this.draws(), exercises: this.exercises() });
+    const support = supportWith({ normal: this.replay.draws(), exercises: this.replay.exercises() });
     return tracing(
       this.ir.program.sites,
       () => code({ ...this.flat.columns, ...more }, support),
@@ -98,22 +84,25 @@ export class OnePath<P> {
 
   failure(): RunError {
     const { program, schema, site } = this.ir;
-    if (this.decisions.length) return new RunError('the payoff or a derivative is not finite', site);
+    if (this.replay.decisions.length) return new RunError('the payoff or a derivative is not finite', site);
     const unexercised = replacing(standardDraws(program), (s) => (s.kind === 'exercise' ? false : undefined));
     return explainNonFinite(
       { program: unexercised, columns: this.flat.columns, active: realColumns(schema), site },
-      this.draws(),
+      this.replay.draws(),
     );
   }
 }
 
 /** The payoff of one path, and its derivative by every input. */
-export function adjoint<P>(
-  model: Model<P>,
+export function adjoint<P, R = number>(
+  model: Model<P, R>,
   params: NoInfer<P>,
   rng?: Random,
   holder?: Holder,
-): { value: number; gradient: Shaped<P, number> } {
+): { value: PerOutput<R, number>; gradient: PerOutput<R, Shaped<P, number>> };
+export function adjoint<P>(model: Model<P>, params: P, rng?: Random, holder?: Holder): object {
+  if (returnsMany(model))
+    return forEachOutput(model, params, rng, holder, (one, ...path) => adjoint(one, params, ...path));
   const path = new OnePath(model, params, rng, holder);
   return path.confirmed(adjointOn(path));
 }
@@ -145,13 +134,16 @@ function leavesOf(direction: unknown, path: Path = []): [Path, number][] {
 }
 
 /** The payoff of one path, and its derivative along a direction such as `{ vol: 1 }`. */
-export function tangent<P>(
-  model: Model<P>,
+export function tangent<P, R = number>(
+  model: Model<P, R>,
   params: NoInfer<P>,
   direction: NoInfer<Direction<P>>,
   rng?: Random,
   holder?: Holder,
-): { value: number; derivative: number } {
+): { value: PerOutput<R, number>; derivative: PerOutput<R, number> };
+export function tangent<P>(model: Model<P>, params: P, direction: Direction<P>, rng?: Random, holder?: Holder): object {
+  if (returnsMany(model))
+    return forEachOutput(model, params, rng, holder, (one, ...path) => tangent(one, params, direction, ...path));
   const path = new OnePath(model, params, rng, holder);
   return path.confirmed(tangentOn(path, direction));
 }

@@ -73,7 +73,7 @@ export function wgslOf(ir: ModelIr, params: unknown): string {
   ];
   const comment = (...more: string[]): string => [...heading, ...more].map(asComment).join('\n');
   const exercises = callsOf(ir.program).length > 0;
-  if (params === undefined || exercises) {
+  if (params === undefined || exercises || ir.outputs) {
     const notes = ['A run builds in the counts and lengths of its params; here they are inputs.'];
     if (exercises)
       notes.push('It also builds in the form of the exercise rule that it fits; here a simple one stands in.');

@@ -19,7 +19,9 @@ import {
   MODEL_HELP,
   greeksFlags,
   modelFlags,
+  ofFlag,
   outputFlags,
+  quantilesFlag,
   runFlags,
   samplingFlags,
   singleLevelFlags,
@@ -93,6 +95,7 @@ export function addEstimatingCommands(program: Command): void {
   addFlags(withGreeks, 'Run:', runFlags());
   addFlags(withGreeks, 'Fewer paths:', [...samplingFlags(), ...singleLevelFlags()]);
   addFlags(withGreeks, 'Greeks:', greeksFlags());
+  addFlags(withGreeks, 'Many outputs:', [ofFlag(), quantilesFlag()]);
   addFlags(withGreeks, 'Scenarios:', [ladderFlag(), explainFlag()]);
   addFlags(withGreeks, 'Early exercise:', exerciseFlags());
   withGreeks.addHelpText('after', '\nExample:\n  pathwise greeks asian.ts --set vol=0.3 --paths 1e6 --second spot');
@@ -102,6 +105,7 @@ export function addEstimatingCommands(program: Command): void {
   );
   addFlags(alone, 'Run:', runFlags());
   addFlags(alone, 'Fewer paths:', [...samplingFlags(), ...singleLevelFlags()]);
+  addFlags(alone, 'Many outputs:', [ofFlag(), quantilesFlag()]);
   addFlags(alone, 'Scenarios:', [ladderFlag()]);
   addFlags(alone, 'Early exercise:', exerciseFlags());
 }

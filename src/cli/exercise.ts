@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../runtime/support/errors.js';
 import { FIT_METHODS, PARTIES } from '../core/exercise-options.js';
 import { readText } from '../io/input/text.js';
-import { choiceFlag, numberFlag } from './flags.js';
+import { choiceFlag, namesFlag, numberFlag } from './flags.js';
 
 function parseBasis(text: string): unknown {
   try {
@@ -19,6 +19,7 @@ export const exerciseFlags = (): Option[] => [
   numberFlag('--exercise-degree <degree>', "the degree of the rule's polynomial"),
   new Option('--exercise-basis <terms>', 'or its terms, as powers of the value and the state').argParser(parseBasis),
   choiceFlag('--exercise-party <name>', 'whether exercise is meant to raise the payoff or to lower it', PARTIES),
+  namesFlag('--exercise-objective <names>', 'for a model of many outputs: those that add up to its value'),
   new Option('--exercise-rule <file>', "use the rule in an earlier run's --json output, with no fit"),
 ];
 

@@ -63,6 +63,14 @@ export const singleLevelFlags = (): Option[] => [
   numberFlag('--tolerance <error>', "run until the price's standard error is below this; --paths is then the cap"),
 ];
 
+export const ofFlag = (): Option =>
+  namesFlag('--of <names>', 'for a model of many outputs: those to take, such as total,trades[3] (default: all)');
+
+export const quantilesFlag = (): Option =>
+  new Option('--quantiles <levels>', 'also give these quantiles of every output, such as 0.05,0.95').argParser(
+    (text, earlier: number[] = []) => [...earlier, ...text.split(',').map(parseNumber)],
+  );
+
 export const greeksFlags = (): Option[] => [
   namesFlag('--wrt <names>', 'the inputs to differentiate by, such as spot,vols[3] (default: all)'),
   namesFlag('--second <names>', 'inputs that each get a row of the Hessian'),

@@ -54,7 +54,12 @@ async function readLadder({ model, params }: Target, flag: string): Promise<Scen
 
 export async function readScenarios(target: Target, ladders: string[] = [], file?: string): Promise<Scenarios> {
   const notes = new Notes();
-  const { schema } = readyOf(target.model).ir;
+  const { schema, outputs, name } = readyOf(target.model).ir;
+  if (outputs && (ladders.length > 0 || file !== undefined)) {
+    throw new InputError(
+      `${ladders.length ? '--ladder' : '--explain'} is for one number, and '${name}' returns many; write a model that calls it and returns one of them`,
+    );
+  }
   return {
     ladders: await Promise.all(ladders.map((flag) => readLadder(target, flag))),
     later:
@@ -77,6 +82,7 @@ export async function withScenarios(
     ...options,
     paths: result.run.paths,
     tolerance: undefined,
+    quantiles: undefined,
     onProgress: undefined,
   });
   const warnings = [...result.warnings];

@@ -5,7 +5,16 @@ import { describeVerification } from '../verify/describe.js';
 import { verify } from '../verify/index.js';
 import { controlsNamed } from './controls.js';
 import { exerciseFlags, exerciseOptions } from './exercise.js';
-import { addFlags, MODEL_HELP, greeksFlags, modelFlags, runFlags, samplingFlags, singleLevelFlags } from './flags.js';
+import {
+  addFlags,
+  MODEL_HELP,
+  greeksFlags,
+  modelFlags,
+  ofFlag,
+  runFlags,
+  samplingFlags,
+  singleLevelFlags,
+} from './flags.js';
 import { openTarget, type TargetFlags } from './target.js';
 import { watched } from './terminal.js';
 
@@ -34,6 +43,7 @@ export function addVerifyCommand(program: Command): void {
   addFlags(command, 'Run:', runFlags());
   addFlags(command, 'Fewer paths:', [...samplingFlags(), ...singleLevelFlags()]);
   addFlags(command, 'Greeks:', greeksFlags());
+  addFlags(command, 'Many outputs:', [ofFlag()]);
   addFlags(command, 'Early exercise:', exerciseFlags());
   command.addHelpText('after', '\nExample:\n  pathwise verify barrier.ts --jumps ignore').action(run);
 }

@@ -1,8 +1,11 @@
 // What a run's audit compared, and what it found. It is plain data.
+import type { PerOutput } from '../../runtime/model/outputs.js';
 import type { Estimate, Shaped } from './result.js';
 
 /** A Greek that failed. */
 export interface AuditFailure {
+  /** For a model of many outputs. */
+  output?: string;
   input: string;
   /** For a second derivative, the input of its row. */
   row?: string;
@@ -23,7 +26,7 @@ export interface AuditFailure {
   replaced: boolean;
 }
 
-export interface Audit<P = unknown> {
+export interface Audit<P = unknown, R = number> {
   /** Why nothing was compared, or why the audit ended early. */
   skipped?: string;
   /** How many Greeks and second derivatives were compared with bumped prices. */
@@ -33,8 +36,8 @@ export interface Audit<P = unknown> {
   /** How many numbers of the setup had their derivatives compared with differences. */
   setupOutputs: number;
   /** For each Greek, the least error that the audit was all but sure to see, in the Greek's own units; or null. */
-  resolution?: Shaped<P, number | null>;
-  secondResolution?: Shaped<P, Shaped<P, number | null>>;
+  resolution?: PerOutput<R, Shaped<P, number | null>>;
+  secondResolution?: PerOutput<R, Shaped<P, Shaped<P, number | null>>>;
   /** The median of `resolution` as a share of its Greek, over those that are not 0. */
   medianResolution?: number;
   failures: AuditFailure[];

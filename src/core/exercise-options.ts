@@ -69,6 +69,8 @@ export interface ExerciseSettings {
   basis?: number[][];
   /** Whether exercise is meant to raise what the model returns (`'holder'`) or to lower it (`'issuer'`). */
   party?: Party;
+  /** For a model of many outputs: those that add up to the value that exercise decides. Default: found by trial. */
+  objective?: readonly string[];
   /** The `rule` of an earlier result, to use with no fit. */
   rule?: ExerciseRule;
 }
@@ -96,6 +98,7 @@ export const SETTING_CHECKS: Record<keyof ExerciseSettings, Check> = {
     (terms: unknown) => Array.isArray(terms) && terms.length > 0 && terms.every(isPowers),
   ),
   party: oneOf(PARTIES),
+  objective: () => 'left out for a model that returns one number',
   rule: must("the 'rule' of an earlier result", isRecord),
 };
 

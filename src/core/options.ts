@@ -55,6 +55,10 @@ export interface PriceOptions extends ExerciseOptions {
   controls?: readonly Control[];
   /** Runs until the price's standard error is below this. */
   tolerance?: number;
+  /** For a model of many outputs: those that get Greeks, such as `'total'`, `'trades'` or `'trades[3]'`. Default: all. */
+  of?: readonly string[];
+  /** Levels between 0 and 1, such as 0.95. Each gives that quantile of every output. */
+  quantiles?: readonly number[];
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
 }
@@ -95,6 +99,11 @@ export const OPTION_CHECKS: Record<keyof GreeksOptions, Check> = {
     (list: unknown) => Array.isArray(list) && Array.from(list).every(isControl),
   ),
   tolerance: positive,
+  of: names,
+  quantiles: must(
+    'an array of levels above 0 and below 1, such as [0.95]',
+    (list: unknown) => Array.isArray(list) && Array.from(list).every((p) => typeof p === 'number' && p > 0 && p < 1),
+  ),
   paths: wholeNumber(1, MOST_PATHS),
   seed: wholeNumber(0, Number.MAX_SAFE_INTEGER),
   threads: wholeNumber(1, MOST_THREADS),
@@ -140,6 +149,9 @@ export const techniquesIn = (options: PriceOptions): string[] => [
 
 export function checkCombinations(options: GreeksOptions): void {
   const { normals, paths, method, difference, bumpSize, jumps, jumpWindow } = options;
+  // The calls that honour these two take them out first.
+  if (options.of) throw new InputError("option 'of' is for price, greeks and verify, on a model of many outputs");
+  if (options.quantiles) throw new InputError("option 'quantiles' is for price and greeks, on an annotated model");
   const [shaping] = shapingIn(options);
   if (normals && shaping)
     throw new InputError(`option '${shaping}' makes no sense with 'normals', which are used as given`);

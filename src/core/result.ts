@@ -1,5 +1,6 @@
 // What a run returns. It is plain data: `--json` prints it as it is.
 
+import type { PerOutput } from '../../runtime/model/outputs.js';
 import type { Audit } from './audit-result.js';
 import type { ExerciseExtras } from './exercise-options.js';
 
@@ -29,7 +30,7 @@ export interface Warning {
 }
 
 /** A line of the model at which the payoff jumps. */
-export interface Jump<P> {
+export interface Jump<P, R = number> {
   file: string;
   line: number;
   /** The line's source. */
@@ -37,7 +38,7 @@ export interface Jump<P> {
   /** How many paths were near enough to measure it. */
   paths: number;
   /** Its share of each Greek. */
-  greeks: Greeks<P>;
+  greeks: PerOutput<R, Greeks<P>>;
 }
 
 /** What really ran. */
@@ -71,20 +72,26 @@ export interface Progress {
   price: Estimate;
 }
 
-export interface PriceResult extends ExerciseExtras {
-  price: Estimate;
+/** By level, as in `quantiles['0.95']`. */
+export type Quantiles<R = number> = Record<string, PerOutput<R, Estimate>>;
+
+/** `R` is what the model returns. */
+export interface PriceResult<R = number> extends ExerciseExtras {
+  price: PerOutput<R, Estimate>;
+  quantiles?: Quantiles<R>;
   warnings: Warning[];
   run: Run;
   provenance: Provenance;
 }
 
-export interface GreeksResult<P> extends PriceResult {
-  greeks: Greeks<P>;
+export interface GreeksResult<P, R = number> extends PriceResult<R> {
+  /** Outputs outside `of` are absent. */
+  greeks: PerOutput<R, Greeks<P>>;
   /** A row of the Hessian for each input named in `second`, at that input's place in the params. */
-  second?: Shaped<P, Greeks<P>>;
-  jumps: Jump<P>[];
+  second?: PerOutput<R, Shaped<P, Greeks<P>>>;
+  jumps: Jump<P, R>[];
   /** What was compared with bumps, and how small an error could have been seen. Absent if no audit was due. */
-  audit?: Audit<P>;
+  audit?: Audit<P, R>;
 }
 
 export interface Level {

@@ -13,7 +13,7 @@ import type { Integrand } from './integrand.js';
 
 export type Fault = Extract<Outcome, { fault: string }>;
 
-export interface JobSpec extends Partial<Pick<KernelSpec, 'pathwise' | 'jumps'>> {
+export interface JobSpec extends Partial<Pick<KernelSpec, 'pathwise' | 'jumps' | 'members' | 'report'>> {
   /** The columns to differentiate by. */
   columns?: Name[];
   /** After the sum of the payoffs, which starts every row. */
@@ -63,13 +63,15 @@ export class KernelJob extends Job {
   }
 
   kernelSpec(guarded: boolean): KernelSpec {
-    const { columns = [], pathwise = false, jumps = false } = this.spec;
+    const { columns = [], pathwise = false, jumps = false, members, report } = this.spec;
     return {
       recipe: this.sampling.recipe,
       inputs: this.integrand.activeInputs(columns),
       pathwise,
       jumps,
       guarded: guarded && (pathwise || jumps),
+      ...(members && { members }),
+      ...(report && { report }),
     };
   }
 

@@ -8,7 +8,7 @@ import { PRIORITIES } from '../../transform/jumps/search.js';
 import { jumpSites, lineCount, type JumpSite } from '../../transform/jumps/sites.js';
 import type { Recipe } from '../../transform/random/normals.js';
 import { columnsOf, type Integrand } from '../job/integrand.js';
-import { KernelJob } from '../job/kernel-job.js';
+import { KernelJob, type JobSpec } from '../job/kernel-job.js';
 import type { Sampling } from '../job/sampling.js';
 import { Survey } from './survey.js';
 import { untiedBothWays } from './ties.js';
@@ -52,6 +52,9 @@ export interface Finding {
  */
 const NEGLIGIBLE = { variation: 1e-6, doubt: 0.005 };
 
+/** More for the job to take and to give, by the number of lines. */
+export type Extension = (lines: number) => Pick<JobSpec, 'members' | 'inputs' | 'outputs'>;
+
 /** The boundaries of one integrand, as they move with some of its inputs. */
 export class Boundaries {
   readonly sites: JumpSite[];
@@ -65,6 +68,7 @@ export class Boundaries {
   constructor(
     readonly integrand: Integrand,
     readonly inputs: readonly Input[],
+    private readonly extension?: Extension,
   ) {
     this.columns = columnsOf(inputs);
     this.active = integrand.activeInputs(this.columns);
@@ -99,15 +103,19 @@ export class Boundaries {
       recipe: circleRecipe(sampling.recipe),
       normalsOf: sampling.normalsOf.bind(sampling),
     };
+    const more = this.extension?.(this.lines);
     return new KernelJob(this.integrand, circles, {
+      members: more?.members,
       columns: this.columns,
       jumps: true,
       runs: (effort.circles * runsPerCircle(effort)) / (layout.size * effort.every),
       outputs: [
         ...this.active.map((name) => ({ name: sharesBuffer(name), length: this.lines * this.lengthOf(name) })),
+        ...(more?.outputs ?? []),
         { name: TALLIES, length: this.tallies },
       ],
       inputs: {
+        ...more?.inputs,
         [EFFORT]: Float64Array.from(EFFORT_FIELDS, (field) => fields[field]),
         [LENGTHS]: Float64Array.from(this.active, (name) => this.lengthOf(name)),
         [PRIORITIES]: survey.priorities(),

@@ -10,12 +10,12 @@ import { queuedPullBackOf } from '../job/pull-back.js';
 import type { Sampling } from '../job/sampling.js';
 import type { Accumulator } from '../run/moments.js';
 import type { Estimator, Summand } from '../run/simulate.js';
-import { Boundaries, type Effort, type Finding } from './boundary-job.js';
+import { Boundaries, type Effort, type Extension, type Finding } from './boundary-job.js';
 import { effortFor, hasJumped } from './effort.js';
 import { runPilot, type Pilot } from './pilot.js';
 
 /** With fewer jumps, the spread of a term does not show its error. */
-const FEWEST_JUMPS = 30;
+export const FEWEST_JUMPS = 30;
 const FEWEST_PATHS = 256;
 /** One or two jumps in doubt can be bad luck. */
 const FEWEST_DOUBTS = 3;
@@ -32,6 +32,7 @@ interface JumpTask {
   inputs: readonly Input[];
   sampling: Sampling;
   options: GreeksOptions;
+  extension?: Extension;
 }
 
 export class Jumps {
@@ -47,12 +48,13 @@ export class Jumps {
     private readonly inputs: readonly Input[],
     private readonly sampling: Sampling,
     private readonly options: GreeksOptions,
+    extension?: Extension,
   ) {
-    this.boundaries = new Boundaries(integrand, inputs);
+    this.boundaries = new Boundaries(integrand, inputs, extension);
   }
 
-  static async planned({ integrand, inputs, sampling, options }: JumpTask, boost = 1): Promise<Jumps> {
-    const jumps = new Jumps(integrand, inputs, sampling, options);
+  static async planned({ integrand, inputs, sampling, options, extension }: JumpTask, boost = 1): Promise<Jumps> {
+    const jumps = new Jumps(integrand, inputs, sampling, options, extension);
     if (jumps.boundaries.lines === 0 || options.jumps === 'ignore' || sampling.layout.paths < FEWEST_PATHS)
       return jumps;
     const pilot = await runPilot(jumps.boundaries, sampling, options);

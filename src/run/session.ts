@@ -31,6 +31,11 @@ export class Session<P> {
     readonly options: GreeksOptions,
   ) {
     const { ir } = readyOf(model);
+    if (ir.outputs) {
+      throw new InputError(
+        `'${ir.name}' returns many outputs, which only price, greeks, verify, adjoint and tangent take; for this, write a model that calls it and returns one of them`,
+      );
+    }
     checkOptions(options, OPTION_CHECKS);
     checkCombinations(options);
     this.ir = ir;

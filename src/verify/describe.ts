@@ -19,10 +19,12 @@ function foremost<Row>(rows: Row[], rank: (row: Row) => number): Row[] {
   return rows.filter((row) => kept.has(row));
 }
 
+const ofOutput = ({ output }: { output?: string }, name: string): string => (output ? `${output}: ${name}` : name);
+
 function meanLines(checks: MeanCheck[]): string[] {
   if (checks.length === 0) return [];
   const rows = foremost(checks, ({ status }) => ['passed', 'unchecked', 'failed'].indexOf(status)).map((check) => [
-    check.input,
+    ofOutput(check, check.input),
     formatEstimate(check.greek),
     check.bump ? formatEstimate(check.bump) : 'n/a',
     formatNumber(check.tolerance ?? null, 2),
@@ -39,7 +41,7 @@ function precisionLines(checks?: PrecisionCheck[]): string[] {
   const rank = ({ input, difference, double }: PrecisionCheck): number =>
     input === undefined ? Infinity : Math.abs(difference) / (Math.abs(double.value) + double.stderr) || 0;
   const rows = foremost(checks, rank).map((check) => [
-    check.input ?? 'price',
+    ofOutput(check, check.input ?? 'price'),
     formatNumber(check.gpu, 8),
     formatNumber(check.double.value, 8),
     share(check, check.double.value),

@@ -10,6 +10,8 @@ export interface VerifyFailure {
    * - `precision`: the GPU, against double precision
    */
   check: 'value' | 'tangent' | 'difference' | 'mean' | 'precision';
+  /** For a model of many outputs, unless the check was of a weighted sum of them. */
+  output?: string;
   /** Absent where the payoff or the price itself differs. */
   input?: string;
   actual: number;
@@ -29,6 +31,8 @@ export interface Unchecked {
 }
 
 export interface MeanCheck {
+  /** For a model of many outputs: its name, or `weighted sum`. */
+  output?: string;
   input: string;
   status: 'passed' | 'failed' | 'unchecked';
   greek: Estimate;
@@ -40,6 +44,7 @@ export interface MeanCheck {
 }
 
 export interface PrecisionCheck {
+  output?: string;
   /** Absent for the price. */
   input?: string;
   gpu: number;

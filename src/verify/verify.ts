@@ -5,8 +5,10 @@ import { greeks } from '../api/greeks.js';
 import { WITNESS, type WitnessOptions } from '../audit/audit.js';
 import type { Subject } from '../audit/scene.js';
 import type { GreeksOptions } from '../core/options.js';
+import { returnsMany } from '../api/outputs/book.js';
 import { Inquiry } from './inquiry.js';
 import { checkMeans } from './in-the-mean.js';
+import { verifyMany } from './many.js';
 import { checkPaths } from './path-by-path.js';
 import { checkPrecision } from './precision.js';
 import type { Verification } from './result.js';
@@ -36,10 +38,11 @@ async function checkRuns(inquiry: Inquiry): Promise<Pick<Verification, 'inTheMea
  * mean against a bumped price.
  */
 export async function verify<P>(
-  model: Model<P>,
+  model: Model<P, unknown>,
   params: NoInfer<P>,
   options: GreeksOptions = {},
 ): Promise<Verification> {
+  if (returnsMany(model)) return verifyMany(verify, model, params, options);
   const inquiry = new Inquiry(model as Model<unknown>, params as unknown, options);
   const pathByPath = await checkPaths(inquiry);
   const rest = await checkRuns(inquiry).catch((error: unknown) => {

@@ -51,7 +51,7 @@ const REFUSED = [
   ['return Number(2n);', /BigInt/],
   ['return [p.a, 2].sort()[0];', /sorts numbers as text; write sort/],
   ['return p.xs === p.xs ? 1 : 0;', /cannot be compared; compare an index/],
-  ['return [p.a, p.a];', /must return one number/],
+  ['return [p.a > 0];', /output '\[0\]' is a boolean/],
   ['return p.a * today;', /'today' is changed on line \d+/],
   ['stats.calls++; return p.a * stats.calls;', /counter in a module/],
   ['scratch[0] += p.a; return scratch[0];', /module constant, which every path shares/],

@@ -1,8 +1,12 @@
 import * as library from 'pathwise/models';
 import * as levels from '../../models/levels/index.js';
 
-/** The multilevel models have tests of their own. */
-export const modelNames = Object.keys(library).filter((name) => `${name}Params` in library && !(name in levels));
+const BOOKS = ['cva', 'lmmByTrade'];
+
+/** The multilevel models, and those of many outputs, have tests of their own. */
+export const modelNames = Object.keys(library).filter(
+  (name) => `${name}Params` in library && !(name in levels) && !BOOKS.includes(name),
+);
 
 export const isFormula = (name) => library[name].length === 1;
 

@@ -2,6 +2,7 @@
 import { ts } from 'ts-morph';
 import { append, type Atom } from '../../runtime/ir/ir.js';
 import type { ModelIr, Schema } from '../../runtime/model/model.js';
+import type { OutputSchema } from '../../runtime/model/outputs.js';
 import { realColumns } from '../../runtime/model/params.js';
 import { lowerCalls } from '../calls/lower.js';
 import { limitNesting } from '../calls/nesting.js';
@@ -16,6 +17,7 @@ import { present, toNumber } from './convert.js';
 import { markCounts } from './counts.js';
 import { readParams } from './inputs.js';
 import { loadModules, symbolValue } from './modules.js';
+import { lowerOutputs } from './outputs.js';
 import { forgetUnread, SchemaReader } from './schema.js';
 import { Facts } from './shapes.js';
 import { OUTLIVES } from './slots.js';
@@ -35,34 +37,37 @@ function schemaOf(checker: ts.TypeChecker, { symbol }: ModelSource): Schema {
   return new SchemaReader(checker).read([checker.getNonNullableType(checker.getTypeOfSymbol(params))]);
 }
 
-function lowerOnce(context: Context, model: ModelSource, schema: Schema): Atom {
+interface Returned {
+  result: Atom;
+  outputs?: OutputSchema;
+}
+
+function lowerOnce(context: Context, model: ModelSource, schema: Schema): Returned {
   const node = model.declaration;
   context.locate(node);
   loadModules(context);
   const args = [readParams(context, schema, 0, node), rngValue(context), holderValue(context)];
   const result = present(context, callValue(context, symbolValue(context, model.symbol, node), args, node), node);
-  if (result.kind === 'compound' || result.kind === 'known' || result.kind === 'boolean') {
-    context.refuse(node, "a model must return one number, the path's discounted payoff; split it into several models");
-    return 0;
-  }
-  return toNumber(context, result, node);
+  if (result.kind === 'compound' || result.kind === 'known' || result.kind === 'boolean')
+    return lowerOutputs(context, result, node);
+  return { result: toNumber(context, result, node) };
 }
 
 /** Lowers the model again and again, and gives the first pass that learns nothing, or else the last that is allowed. */
 function settle(
   start: (facts: Facts) => Context,
-  lower: (context: Context) => Atom,
+  lower: (context: Context) => Returned,
   fallbacks: Fallbacks,
-): { context: Context; result: Atom } {
+): { context: Context } & Returned {
   const facts = new Facts();
   facts.at('fallbacks', () => fallbacks);
   for (let pass = 1; ; pass++) {
     facts.changed = false;
     const context = start(facts);
-    const result = lower(context);
+    const returned = lower(context);
     if (facts.changed && pass < MOST_PASSES) continue;
     for (const { key, node } of context.unbornUses) if (context.knowns.has(key)) context.refuse(node, OUTLIVES);
-    return { context, result };
+    return { context, ...returned };
   }
 }
 
@@ -91,7 +96,7 @@ function attempt(
   const strings: string[] = [];
   const start = (facts: Facts): Context => new Context(facts, checker, files, strings, fileName, shares);
   fallbacks.failed.clear();
-  const { context, result } = settle(start, (each) => lowerOnce(each, model, schema), fallbacks);
+  const { context, result, outputs } = settle(start, (each) => lowerOnce(each, model, schema), fallbacks);
   const { b, refusals } = context;
   const hasShared = context.sharing.isUsed;
   if (context.facts.changed) return { outcome: [{ node: model.declaration, message: UNSETTLED }], hasShared };
@@ -106,7 +111,10 @@ function attempt(
   const program = simplify(b.finish(result, context.sites));
   forgetUnread(schema, (column) => column in program.buffers || (!!host && column in host.program.buffers));
   const site = siteOf(ts.getNameOfDeclaration(model.declaration) ?? model.declaration, fileName);
-  return { outcome: { name: model.name, site, schema, strings, program, ...(host && { host }) }, hasShared };
+  return {
+    outcome: { name: model.name, site, schema, strings, program, ...(host && { host }), ...(outputs && { outputs }) },
+    hasShared,
+  };
 }
 
 export function lowerModel(checker: ts.TypeChecker, model: ModelSource, options: LowerOptions): ModelIr | Refusal[] {

@@ -21,7 +21,7 @@ const PATHWISE_DECLARATIONS = `
 export type Int = number & { ${INT_MARK}?: never };
 export interface Random { normal(mean?: number, sd?: number): number; uniform(): number }
 export interface Holder { exercises(value: number, ...state: number[]): boolean }
-export type Model<P> = (params: P, rng: Random, holder: Holder) => number;
+export type Model<P, R = number> = (params: P, rng: Random, holder: Holder) => R;
 export function normCdf(x: number): number;
 export function normPdf(x: number): number;
 export function normInv(p: number): number;

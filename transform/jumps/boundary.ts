@@ -16,7 +16,8 @@ import type { Prepared } from '../staging/prepare.js';
 import type { Bounds } from '../staging/specialise.js';
 import { circleSource, type Circle } from './circle.js';
 import { withoutStops } from './decisions.js';
-import { OWNER, OWNER_LINE, ownerProgram, probeOf, type Motion } from './probes.js';
+import { LONGEST_LAST_ARC, MemberTerms } from './members.js';
+import { OWNER, OWNER_LINE, ownerProgram, probeOf, type Motion, type Probe } from './probes.js';
 import { ARC, Search, type Crossing } from './search.js';
 import { jumpSites, lineCount } from './sites.js';
 
@@ -44,11 +45,14 @@ const GRADIENT = adjointBuffer(NORMALS);
 class TermWriter {
   private readonly sweeps: Program[];
   private readonly lengths: Atom[];
+  private readonly members?: MemberTerms;
 
   constructor(
     private readonly b: Builder,
     private readonly prepared: Prepared,
     private readonly adjoint: AdjointOptions,
+    /** For the terms of each of several outputs. */
+    probe?: Probe,
   ) {
     const { inputs } = adjoint;
     const { path } = prepared;
@@ -62,6 +66,7 @@ class TermWriter {
       b.reserve(adjointBuffer(input), b.load(LENGTHS, i));
       return b.load(LENGTHS, i);
     });
+    this.members = probe && new MemberTerms(b, probe, inputs, this.lengths);
   }
 
   /** Leaves ∂g/∂θ in the inputs' adjoints. Gives g's line, and ±1 / |∇g|, with the sign of g's slope along the circle. */
@@ -94,7 +99,8 @@ class TermWriter {
   }
 
   /** `scale` takes a sum over this circle's crossings to a sum over paths. */
-  add(circle: Circle, { angle, owner, jump, weight, isHidden, doubt }: Crossing, scale: Atom): void {
+  add(circle: Circle, crossing: Crossing, scale: Atom): void {
+    const { angle, owner, jump, weight, isHidden, doubt } = crossing;
     const { b } = this;
     const { m } = b;
     const { line, inverse } = this.differentiate(circle.at(angle), owner);
@@ -115,6 +121,7 @@ class TermWriter {
     tally(TALLY.doubts, m.select(m.eq(doubtSize, 0), 0, 1));
     tally(TALLY.doubtSize, doubtSize);
     const factor = m.select(m.and(hasTerm, isMeasured), m.mul(size, inverse), 0);
+    this.members?.add(circle, crossing, row, m.select(m.eq(factor, 0), 0, m.mul(share, inverse)));
     this.adjoint.inputs.forEach((input, k) =>
       b.loop(0, this.lengths[k], (i) => {
         const term = m.scale(factor, b.load(adjointBuffer(input), i));
@@ -126,11 +133,17 @@ class TermWriter {
 }
 
 /** Writes the loop over a batch's circles, which adds up their terms. */
-export function writeBoundaryTerms(b: Builder, prepared: Prepared, recipe: Recipe, adjoint: AdjointOptions): void {
+export function writeBoundaryTerms(
+  b: Builder,
+  prepared: Prepared,
+  recipe: Recipe,
+  adjoint: AdjointOptions,
+  byOutput = false,
+): void {
   const { m } = b;
   const sites = jumpSites(prepared, adjoint.inputs);
   const [probe, start] = [probeOf(prepared.path, sites), circleSource(b, recipe, prepared.mostDraws)];
-  const terms = new TermWriter(b, prepared, adjoint);
+  const terms = new TermWriter(b, prepared, adjoint, byOutput ? probe : undefined);
   Object.assign(b.buffers, { [EFFORT]: 'input', [SCALES]: 'input' });
   const [circles, arcs, draws, size] = EFFORT_FIELDS.map((field, i) => b.load(EFFORT, i, field));
   const [radius, chunks] = [b.load(SCALES, 0, 'radius'), b.load(SCALES, 1, 'chunks')];
@@ -140,7 +153,14 @@ export function writeBoundaryTerms(b: Builder, prepared: Prepared, recipe: Recip
   const [from, to] = (['from', 'to'] as const).map((end) => m.ceil(m.div(m.mul(b.place(end), circles), size)));
   const searchCircle = (index: Atom): void => {
     const circle = start(m.toInt(m.div(m.mul(index, size), circles)));
-    const search = new Search(b, probe, circle, radius, b.load(SCALES, 2, 'payoff'));
+    const search = new Search(
+      b,
+      probe,
+      circle,
+      radius,
+      b.load(SCALES, 2, 'payoff'),
+      byOutput ? LONGEST_LAST_ARC : undefined,
+    );
     search.sample(arcs, draws, b.load(SCALES, 3, 'hidden'), (crossing) => terms.add(circle, crossing, scale));
     const last = lineCount(sites) * TALLIES_PER_LINE;
     b.addAt(TALLIES, last, m.select(circle.counts, m.mul(m.mul(paths, RICE), search.variation), 0));

@@ -13,6 +13,9 @@ const REPORT: Name = 'report%jumps';
 /** The normals, and the payoff's slope. */
 const [POINT, SLOPE]: Name[] = ['point%jumps', 'slope%jumps'];
 
+/** What a probe calls one of the path's local buffers. */
+export const probeBuffer = (buffer: Name): Name => companion(buffer, 'probe');
+
 class Reporter extends Rewriter {
   private readonly numbers: Map<Name, number>;
 
@@ -21,7 +24,7 @@ class Reporter extends Rewriter {
     this.numbers = new Map(sites.map(({ statement }, i) => [statement.to, i]));
     // The path may be a tangent already, whose arrays have the names that a further tangent would take.
     for (const name of Object.keys(buffers).filter((each) => buffers[each] === 'local')) {
-      this.names.set(name, companion(name, 'probe'));
+      this.names.set(name, probeBuffer(name));
       this.b.buffers[this.name(name)] = 'local';
     }
   }

@@ -57,6 +57,8 @@ export interface Crossing {
   isHidden: Atom;
   /** The size of a change that has no limit, or no boundary near it; else 0. */
   doubt: Atom;
+  ends: [Angle, Angle];
+  length: Atom;
 }
 
 export class Search {
@@ -72,6 +74,8 @@ export class Search {
     private readonly radius: Atom,
     /** The size of a payoff, for its rounding error. */
     private readonly payoffSize: Atom,
+    /** The longest arc at which the halving may end. */
+    private readonly longest?: number,
   ) {
     [this.scanned, this.scores] = [reading((name) => b.buffer(name, 'local')), b.buffer('scores', 'local')];
     b.buffers[PRIORITIES] = 'input';
@@ -240,7 +244,8 @@ export class Search {
       // The first boundary after one end is the last before the other.
       const isAlone = m.le(m.abs(this.span(start, end, half)), RESOLUTION);
       const isClear = m.le(bend, m.max(slight, m.mul(0.01, m.abs(change))));
-      b.set(going, m.and(m.lt(0, total), m.not(m.and(isAlone, isClear))));
+      const isShort = this.longest === undefined || m.le(half, this.longest);
+      b.set(going, m.and(m.lt(0, total), m.not(m.and(m.and(isAlone, isClear), isShort))));
     };
     b.loop(0, Math.ceil(Math.log2(ARC / RESOLUTION)), halve, { while: going, label: 'halving' });
 
@@ -259,6 +264,8 @@ export class Search {
       const isOwned = m.or(m.le(distance, m.add(b.get(length), 64 * RESOLUTION)), m.le(m.abs(change), slight));
       visit({
         angle: { cos: m.select(isAtEnd, to.cos, from.cos), sin: m.select(isAtEnd, to.sin, from.sin) },
+        ends: [from, to],
+        length: b.get(length),
         owner,
         jump: m.select(m.and(hasLimit, m.le(distance, m.add(b.get(length), SLIGHT))), change, 0),
         weight: b.get(weight),

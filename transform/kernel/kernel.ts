@@ -7,6 +7,8 @@ import { Builder } from '../core/builder.js';
 import { BOUNDARY_BOUNDS, writeBoundaryTerms } from '../jumps/boundary.js';
 import { inlineReplacing } from '../core/rewriter.js';
 import { simplify } from '../core/simplify.js';
+import { memberBuffer, replicated } from './outputs/replicate.js';
+import { reporter, type Report } from './outputs/reports.js';
 import { isStored, KERNEL_BOUNDS, NormalSource, type Recipe } from '../random/normals.js';
 import type { Prepared } from '../staging/prepare.js';
 import type { Bounds } from '../staging/specialise.js';
@@ -24,6 +26,9 @@ export interface KernelSpec {
   jumps: boolean;
   /** The slower kernel for a second try: it guards every product, and checkpoints loops of unknown length. */
   guarded: boolean;
+  /** How many outputs get pathwise adjoints of their own. For boundary terms, any number asks for each output's. */
+  members?: number;
+  report?: Report;
 }
 
 /** Plain data. Draws, calculus and jumps are all spelled out in it. */
@@ -53,7 +58,7 @@ export class KernelWriter {
 
   sumBoundaryTerms(): void {
     this.b.buffers[PAYOFF] = 'output';
-    writeBoundaryTerms(this.b, this.prepared, this.spec.recipe, this.adjoint);
+    writeBoundaryTerms(this.b, this.prepared, this.spec.recipe, this.adjoint, this.spec.members !== undefined);
   }
 
   /** Writes a run of path `k` of the batch, and gives its weighted payoff. */
@@ -62,11 +67,13 @@ export class KernelWriter {
     const { m } = b;
     const normals = this.source.start(k);
     const weight = m.select(normals.counts, normals.weight, 0);
+    const outputs = this.spec.report && reporter(b, this.spec.report, k, weight);
     const payoff = inlineReplacing(b, path, (s, args) => {
       if (s.kind === 'normal') return normals.at(args[0]);
-      return s.kind === 'load' && s.buffer === SEED ? weight : undefined;
+      return s.kind === 'load' && s.buffer === SEED ? weight : outputs?.replace(s, args, b);
     });
     b.at = undefined;
+    outputs?.finish(payoff);
     return m.select(normals.counts, m.mul(normals.weight, payoff), 0);
   }
 
@@ -75,8 +82,12 @@ export class KernelWriter {
     const { b, spec } = this;
     b.buffers[PAYOFF] = 'output';
     // Each input has its output, even one whose pathwise derivative is always zero.
-    if (spec.pathwise) for (const input of spec.inputs) b.buffers[adjointBuffer(input)] = 'output';
-    const path = spec.pathwise ? adjointOf(forward, { ...this.adjoint, seed: SEED }) : forward;
+    const { members } = spec;
+    const copies = (bar: Name): Name[] =>
+      members ? Array.from({ length: members }, (_, i) => memberBuffer(bar, i)) : [bar];
+    if (spec.pathwise) for (const bar of spec.inputs.map(adjointBuffer).flatMap(copies)) b.buffers[bar] = 'output';
+    const one = spec.pathwise ? adjointOf(forward, { ...this.adjoint, seed: SEED }) : forward;
+    const path = members ? replicated(simplify(one), members) : one;
     b.loop(b.place('from'), b.place('to'), (k) => b.addAt(PAYOFF, 0, this.run(path, k)), { label: 'path' });
   }
 

@@ -4,6 +4,7 @@
 // follows cells and buffers statement by statement, as the setup will run them: see setup.ts.
 import { isName, OPEN_LOOP_LIMIT, stateIn, stateWritten } from '../../runtime/ir/ir.js';
 import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
+import { isOfOutputs } from '../../runtime/model/outputs.js';
 import type { Ranges } from '../analysis/ranges.js';
 import { Builder } from '../core/builder.js';
 import { BufferUses } from './buffer-uses.js';
@@ -83,7 +84,7 @@ export class BindingTimes {
   }
 
   private held(state: Name): Dependence {
-    return this.state.get(state) ?? 0n;
+    return isOfOutputs(state) ? DYNAMIC : (this.state.get(state) ?? 0n);
   }
 
   private forget(block: Block): void {

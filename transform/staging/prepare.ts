@@ -4,6 +4,7 @@
 import type { Name, Program } from '../../runtime/ir/ir.js';
 import { cached } from '../../runtime/support/cache.js';
 import type { Columns } from '../../runtime/model/model.js';
+import { isOfOutputs } from '../../runtime/model/outputs.js';
 import { mostOf, Ranges, UNKNOWN } from '../analysis/ranges.js';
 import { numberDraws } from '../core/draws.js';
 import { simplify } from '../core/simplify.js';
@@ -27,7 +28,7 @@ export interface Prepared extends Split {
 /** `program` has standard draws. Its inputs other than `reals` are built in. For `speculate`, see `split`. */
 export function prepare(program: Program, columns: Columns, reals: readonly Name[], speculate = true): Prepared {
   const fixed = Object.keys(program.buffers).filter(
-    (name) => program.buffers[name] === 'input' && !reals.includes(name),
+    (name) => program.buffers[name] === 'input' && !reals.includes(name) && !isOfOutputs(name),
   );
   const given = boundsOf(Object.fromEntries(fixed.map((name) => [name, columns[name]])));
   return cached(prepareWithin, program, given, speculate);

@@ -8,8 +8,10 @@ import { formatCount, formatNumber, plural } from '../../core/digits.js';
 import type { Explanation, Ladder } from './scenarios.js';
 
 /** A price, Greeks, a multilevel run or bounds. */
-export type AnyResult = Omit<PriceResult, 'price'> &
+export type AnyResult = Omit<PriceResult, 'price' | 'quantiles'> &
   Partial<Pick<MultilevelResult<unknown>, 'price' | 'levels' | 'rates'>> & {
+    /** Like the price and the Greeks, each level has the shape of the outputs where there are many. */
+    quantiles?: Record<string, unknown>;
     lower?: Estimate;
     upper?: Estimate;
     greeks?: unknown;
@@ -60,7 +62,9 @@ export function hessianRows({ second, provenance }: AnyResult): HessianRow[] {
 }
 
 export function pricesOf(result: AnyResult): [name: string, estimate: Estimate][] {
-  return (['price', 'lower', 'upper'] as const).flatMap((name) => (result[name] ? [[name, result[name]]] : []));
+  return (['price', 'lower', 'upper'] as const).flatMap((name) =>
+    isEstimate(result[name]) ? [[name, result[name]]] : [],
+  );
 }
 
 export const isZero = ({ value, stderr }: Estimate): boolean => value === 0 && !stderr;

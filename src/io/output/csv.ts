@@ -5,6 +5,7 @@ import type { AnyResult, Entry } from './contents.js';
 import { printable } from '../../core/printable.js';
 import type { Estimate } from '../../core/result.js';
 import { Display } from './display.js';
+import { hasManyOutputs, levelsOf, outputsOf, risksOf } from './outputs.js';
 import { scaled } from './risk.js';
 
 /** `shown` is for the columns that a model with units or labels adds. */
@@ -62,8 +63,7 @@ export function formatCsv(result: AnyResult, display = new Display(result.proven
   };
   const estimateRows = (kind: string, greeks: unknown, of = ''): Row[] =>
     entriesOf(greeks).map((entry) => estimateRow(kind, entry, of));
-  const { version, model, params, options } = result.provenance;
-  const rows: Row[] = [
+  const riskRows = (result: AnyResult): Row[] => [
     ...pricesOf(result).map(([name, { value, stderr }]): Row => ['price', name, '', value, stderr]),
     ...estimateRows('greek', result.greeks),
     ...hessianRows(result).flatMap((row) =>
@@ -73,6 +73,23 @@ export function formatCsv(result: AnyResult, display = new Display(result.proven
       ...leafRows('site', { text: jump.text, paths: jump.paths }, placeOf(jump)),
       ...estimateRows('jump', jump.greeks, placeOf(jump)),
     ]),
+  ];
+  const [isMany, outputs, levels] = [hasManyOutputs(result), outputsOf(result), levelsOf(result)];
+  const owners = new Map<Row, string>();
+  const of = (output: string, row: Row): Row => (owners.set(row, output), row);
+  const { version, model, params, options } = result.provenance;
+  const rows: Row[] = [
+    ...(isMany ? outputs.map(({ value, stderr, name }) => of(name, ['price', name, '', value, stderr])) : []),
+    ...(isMany
+      ? risksOf(result).flatMap(([{ name }, risk]) =>
+          riskRows(risk)
+            .slice(1)
+            .map((row) => of(name, row)),
+        )
+      : riskRows(result)),
+    ...outputs.flatMap(({ name, quantiles }) =>
+      quantiles.map(({ value, stderr }, k) => of(name, ['quantile', levels[k], '', value, stderr])),
+    ),
     ...scenarioRows(result),
     ...(result.levels ?? []).flatMap((level, i) => leafRows('level', level, String(i))),
     ...leafRows('rate', result.rates),
@@ -84,5 +101,7 @@ export function formatCsv(result: AnyResult, display = new Display(result.proven
   ];
   const isShown = rows.some(([, , , , , label, per]) => label || per);
   const columns = isShown ? [...COLUMNS, ...SHOWN_COLUMNS] : COLUMNS;
-  return [columns, ...rows].map((row) => columns.map((_, i) => formatCell(row[i])).join(',')).join('\n');
+  const line = (row: unknown[], output?: string): string =>
+    [...columns.map((_, i) => row[i]), ...(isMany ? [output] : [])].map(formatCell).join(',');
+  return [line(columns, 'output'), ...rows.map((row) => line(row, owners.get(row)))].join('\n');
 }

@@ -7,11 +7,13 @@ import { describeAudit, describeRates, describeRun, entriesOf, hessianRows, isZe
 import { LEVEL_HEADINGS, levelCells, placeOf, pricesOf, type AnyResult } from './contents.js';
 import { Display } from './display.js';
 import { alignNumbers, estimateColumn, Lines } from './lines.js';
+import { hasManyOutputs, levelsOf, outputsOf, percent, risksOf } from './outputs.js';
 import { abridge, addBlocks, addList } from './risk-lines.js';
 import { riskOf, scaled } from './risk.js';
 import { describeOthers, explanationRows, type Explanation, type Ladder } from './scenarios.js';
 
 const HESSIAN_ROWS = { whole: 6, first: 2, last: 1 };
+const OUTPUTS = { rows: 500, withRisk: { whole: 16, first: 2, last: 1 } };
 
 function addLadder(table: Lines, { path, rungs }: Ladder, display: Display): void {
   const { unit } = display.about(path);
@@ -46,11 +48,19 @@ function levelLines({ levels = [], rates }: AnyResult): string[] {
   return rates ? [...lines, `  ${describeRates(rates)}`] : lines;
 }
 
-/** The text has no final line end. */
-export function formatResult(result: AnyResult, display = new Display(result.provenance.params)): string {
-  const table = new Lines();
-  for (const [name, estimate] of pricesOf(result)) table.estimate(name, estimate);
+function addOutputs(table: Lines, result: AnyResult): void {
+  const [outputs, levels] = [outputsOf(result), levelsOf(result)];
+  const columns = [outputs, ...levels.map((_, k) => outputs.map(({ quantiles }) => quantiles[k]))].map(estimateColumn);
+  if (!hasManyOutputs(result)) table.text('');
+  table.columns('', [
+    ['', 'mean ', ...levels.map((level) => `${percent(level)} quantile `)],
+    ...outputs.slice(0, OUTPUTS.rows).map(({ name }, i) => [name, ...columns.map((column) => column[i])]),
+  ]);
+  if (outputs.length > OUTPUTS.rows)
+    table.text(`... ${plural(outputs.length - OUTPUTS.rows, 'more output')}; --json or --csv has all`);
+}
 
+function addRisk(table: Lines, result: AnyResult, display: Display): void {
   for (const [i, { title, blocks }] of riskOf(entriesOf(result.greeks), display).entries()) {
     table.text('', title);
     addBlocks(table, blocks, i > 0);
@@ -79,6 +89,27 @@ export function formatResult(result: AnyResult, display = new Display(result.pro
       riskOf(shares, display).flatMap(({ blocks }) => blocks),
     );
   }
+}
+
+/** The text has no final line end. */
+export function formatResult(result: AnyResult, display = new Display(result.provenance.params)): string {
+  const table = new Lines();
+  for (const [name, estimate] of pricesOf(result)) table.estimate(name, estimate);
+
+  const isMany = hasManyOutputs(result);
+  if (isMany || result.quantiles) addOutputs(table, result);
+  if (!isMany) addRisk(table, result, display);
+  else
+    abridge(
+      table,
+      risksOf(result).map(([output, risk]) => ({ ...output, risk })),
+      OUTPUTS.withRisk,
+      ({ name, risk }) => {
+        table.text('', `== ${name} ==`);
+        addRisk(table, risk, display);
+      },
+      (rest) => `... the Greeks of ${plural(rest.length, 'more output')}; name them with --of`,
+    );
 
   for (const ladder of result.ladders ?? []) addLadder(table, ladder, display);
   if (result.explanation) addExplanation(table, result.explanation, display);

@@ -2,9 +2,11 @@
 import { isList } from '../../../runtime/model/params.js';
 import { describeRun, placeOf, pricesOf, type AnyResult } from '../output/contents.js';
 import type { Display } from '../output/display.js';
+import { hasManyOutputs, risksOf } from '../output/outputs.js';
 import { roundEstimate } from '../../core/digits.js';
 import type { Estimate, Progress } from '../../core/result.js';
-import { details, markup, section, type Markup } from './html.js';
+import { details, markup, section, type Content, type Markup } from './html.js';
+import { outputsSection } from './outputs.js';
 import { interval } from './plot.js';
 import { convergenceSection, levelsSection } from './sampling.js';
 import { explanationSection, ladderSections } from './scenarios.js';
@@ -25,7 +27,7 @@ function header(result: AnyResult): Markup {
   );
   return markup`<header><h1>${model.name}</h1>
 <p class="lead">${model.file && `${model.file} · `}${describeRun(result.run)}</p>
-<div class="prices">${pricesOf(result).map(priceCard)}</div>
+${!hasManyOutputs(result) && markup`<div class="prices">${pricesOf(result).map(priceCard)}</div>`}
 ${warnings.length > 0 && markup`<ul class="warnings">${warnings}</ul>`}</header>\n`;
 }
 
@@ -49,16 +51,40 @@ function provenanceSection({ provenance: { version, model, params, options }, ru
   ]);
 }
 
-export function renderPage(result: AnyResult, convergence: Progress[], display: Display): string {
+function riskSections(result: AnyResult, display: Display): Content {
   const [marketRisk, terms] = greeksSections(result, display);
-  const sections = [
+  return [
     explanationSection(result, display),
     marketRisk,
     ladderSections(result, display),
     secondOrderSection(result, display),
     jumpsSection(result, display),
     terms,
-    convergenceSection(result, convergence),
+  ];
+}
+
+/** Charts take room, so those of a book's outputs are folded away, and end after this many. */
+const MOST_RISKS = 24;
+
+function riskByOutput(result: AnyResult, display: Display): Content {
+  const risks = risksOf(result).toSorted(([a], [b]) => a.path.length - b.path.length);
+  if (risks.length === 0) return undefined;
+  const rest =
+    risks.length > MOST_RISKS ? ` The first ${MOST_RISKS} of ${risks.length} are shown; choose with --of.` : '';
+  const folded = risks
+    .slice(0, MOST_RISKS)
+    .map(
+      ([{ name }, risk], i) =>
+        markup`<details${i === 0 && ' open'}><summary>${name}</summary>${riskSections(risk, display)}</details>`,
+    );
+  return section('Risk by output', `Open an output to see its Greeks.${rest}`, folded);
+}
+
+export function renderPage(result: AnyResult, convergence: Progress[], display: Display): string {
+  const isMany = hasManyOutputs(result);
+  const sections = [
+    outputsSection(result),
+    isMany ? riskByOutput(result, display) : [riskSections(result, display), convergenceSection(result, convergence)],
     levelsSection(result),
     provenanceSection(result),
   ];
