@@ -19,7 +19,7 @@ export function scratchFile(name: string): string {
 let built = false;
 
 /** Seconds per path: the best of its three runs. */
-export function baselineSeconds(model: 'lmm' | 'heston', paths: number): number {
+export function baselineSeconds(model: 'lmm' | 'heston' | 'cva', paths: number): number {
   const program = scratchFile('baseline');
   if (!built) execFileSync('cc', ['-O3', '-march=native', pathTo('baseline.c'), '-lm', '-o', program]);
   built = true;

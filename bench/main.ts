@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 
 const ALL = [
+  'targets',
   'speed',
   'peers',
   'scaling',

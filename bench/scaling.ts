@@ -2,25 +2,17 @@
 import { spawnSync } from 'node:child_process';
 import { greeks, price } from 'pathwise';
 import { scratchFile } from './baseline.js';
-import { bestTimes, loadCase, pathTo, printTable } from './measure.js';
+import { bestTimes, liborBook, loadCase, onOneThread, pathTo, printTable } from './measure.js';
 
 async function withRates(): Promise<void> {
-  const { model } = await loadCase('lmm');
   const rows = [];
   for (const count of [20, 80, 400]) {
-    const swaptions = [1, count / 4, count / 2].map((periods) => ({ periods, strike: 0.05 }));
-    const params = {
-      accrual: 0.25,
-      expiry: count / 2,
-      forwards: Array(count).fill(0.05),
-      vols: Array(count).fill(0.1),
-      swaptions,
-    };
-    const paths = Math.round(2 ** 26 / count ** 2);
+    const { model, params } = await liborBook(count);
+    const paths = Math.round(2 ** 28 / count ** 2);
     const works = (['wasm', 'native'] as const).flatMap((backend) =>
-      [price, greeks].map((run) => () => run(model, params, { backend, paths, threads: 1 })),
+      [price, greeks].map((run) => () => run(model, params, { backend, paths, threads: 1, jumps: 'ignore' })),
     );
-    const [wasmPrice, wasm, nativePrice, native] = await bestTimes(works, 3);
+    const [wasmPrice, wasm, nativePrice, native] = await bestTimes(works, 3, onOneThread);
     rows.push([count, wasm / wasmPrice, native / nativePrice]);
   }
   printTable('The adjoint over our own price, by forward rates', ['rates', 'wasm', 'native'], rows);

@@ -1,4 +1,4 @@
-// The three models for ADOL-C. Each records the sum of `paths` payoffs, after the work that they share, and takes
+// The models for ADOL-C. Each records the sum of `paths` payoffs, after the work that they share, and takes
 // the numbers that differ from path to path as tape parameters, through `next()`.
 #include <adolc/adolc.h>
 
@@ -116,3 +116,103 @@ static adouble record_local_vol(Inputs &p, Columns &given, int paths) {
   }
   return exp(-p["rate"][0] * p["maturity"][0]) * total;
 }
+
+// Zero rates are linear between the pillars. `when` is the time as a plain number.
+static adouble discount_on(Inputs &p, Columns &given, const std::string &curve, const adouble &t, double when) {
+  const Active &times = p[curve + ".times"], &rates = p[curve + ".rates"];
+  const int i = bracket(given[curve + ".times"].data(), times.size(), when).low;
+  return exp(-t * (rates[i] + (t - times[i]) / (times[i + 1] - times[i]) * (rates[i + 1] - rates[i])));
+}
+
+// The swaps are netted into one amount for each bond, so a date's value is a sum of weights times exponentials.
+static adouble record_cva(Inputs &p, Columns &given, int paths) {
+  const adouble &h = p["accrual"][0], &a = p["reversion"][0], &vol = p["vol"][0];
+  const int dates = given["dates"][0];
+  Active loads(dates + 1), zetas(dates + 1), bonds(dates + 1), survivals(dates + 1), flows(dates + 1), floats(dates + 1);
+  for (int m = 0; m <= dates; m++) {
+    adouble t = m * h;
+    loads[m] = (exp(-a * t) - 1) / a;
+    zetas[m] = vol * vol * (exp(2 * a * t) - 1) / (2 * a);
+    bonds[m] = discount_on(p, given, "zeros", t, m * given["accrual"][0]);
+    survivals[m] = discount_on(p, given, "hazards", t, m * given["accrual"][0]);
+    flows[m] = 0, floats[m] = 0;
+  }
+  for (size_t i = 0; i < given["swaps.periods"].size(); i++) {
+    const int last = given["swaps.periods"][i];
+    const adouble &notional = p["swaps.notional"][i];
+    adouble fixed = notional * p["swaps.strike"][i] * h;
+    for (int m = 0; m < last; m++) floats[m] += notional, flows[m + 1] -= fixed;
+    flows[last] -= notional;
+  }
+  std::vector<Active> weights(dates, Active(dates + 1));
+  Active deviations(dates), defaults(dates);
+  for (int k = 1; k < dates; k++) {
+    deviations[k] = sqrt(zetas[k] - zetas[k - 1]);
+    defaults[k] = survivals[k - 1] - survivals[k];
+    for (int m = k; m <= dates; m++)
+      weights[k][m] = (m == k ? floats[m] : flows[m]) * bonds[m] * exp(-0.5 * loads[m] * loads[m] * zetas[k]);
+  }
+  adouble total = 0, x, value;
+  for (int path = 0; path < paths; path++) {
+    x = 0;
+    for (int k = 1; k < dates; k++) {
+      x += deviations[k] * next();
+      value = 0;
+      for (int m = k; m <= dates; m++) value += weights[k][m] * exp(loads[m] * x);
+      total += fmax(value, 0.0) * defaults[k];
+    }
+  }
+  return (1 - p["recovery"][0]) * total;
+}
+
+static adouble record_phoenix(Inputs &p, Columns &, int paths) {
+  const Active &vol = p["vols"];
+  const adouble &r = p["rate"][0];
+  const int assets = vol.size(), quarters = 12, days = 63;
+  const double dt = 1.0 / (4 * days);
+  std::vector<Active> factor(assets, Active(assets)), loadings = factor;
+  Active starts(assets), drifts(assets), discounts(quarters), x(assets), z(assets);
+  for (int i = 0; i < assets; i++) {
+    starts[i] = log(p["spots"][i] / p["initial"][i]);
+    drifts[i] = (r - 0.5 * vol[i] * vol[i]) * dt;
+    for (int j = 0; j <= i; j++) {
+      adouble rest = i == j ? adouble(1) : p["corr"][0];
+      for (int k = 0; k < j; k++) rest -= factor[i][k] * factor[j][k];
+      if (i == j) factor[i][j] = sqrt(rest);
+      else factor[i][j] = rest / factor[j][j];
+      loadings[i][j] = sqrt(dt) * vol[i] * factor[i][j];
+    }
+  }
+  for (int quarter = 0; quarter < quarters; quarter++) discounts[quarter] = exp(-0.25 * (quarter + 1) * r);
+  adouble zero = 0, one = 1, total = 0, alive, owed, lowest, worst, paid, called, redeemed;
+  for (int path = 0; path < paths; path++) {
+    x = starts, alive = 1, owed = 0, lowest = 1e300;
+    for (int quarter = 0; quarter < quarters; quarter++) {
+      for (int day = 0; day < days; day++) {
+        for (int i = 0; i < assets; i++) {
+          z[i] = next();
+          x[i] += drifts[i];
+          for (int j = 0; j <= i; j++) x[i] += loadings[i][j] * z[j];
+          lowest = fmin(lowest, x[i]);
+        }
+      }
+      worst = x[0];
+      for (int i = 1; i < assets; i++) worst = fmin(worst, x[i]);
+      worst = exp(worst);
+      owed += p["coupon"][0];
+      condassign(paid, worst - p["couponBarrier"][0], owed, zero);
+      condassign(called, worst - p["autocall"][0], one, zero);
+      total += alive * discounts[quarter] * (paid + called);
+      owed -= paid;
+      alive *= 1 - called;
+    }
+    condassign(redeemed, p["knockIn"][0] - exp(lowest), fmin(worst, one), one);
+    total += alive * discounts[quarters - 1] * redeemed;
+  }
+  return 100 * total;
+}
+
+static const std::map<std::string, adouble (*)(Inputs &, Columns &, int)> RECORDERS = {
+    {"lmm", record_lmm}, {"heston", record_heston},   {"local-vol", record_local_vol},
+    {"cva", record_cva}, {"phoenix", record_phoenix},
+};

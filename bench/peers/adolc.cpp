@@ -22,7 +22,7 @@ static void record(const std::string &model, Columns &given, const std::vector<s
       for (size_t i = 0; i < given[name].size(); i++) inputs[name][i] <<= given[name][i];
     }
     double total;
-    (model == "lmm" ? record_lmm : model == "heston" ? record_heston : record_local_vol)(inputs, given, paths) >>= total;
+    RECORDERS.at(model)(inputs, given, paths) >>= total;
   }
   trace_off();
   size_t stats[STAT_SIZE];

@@ -4,6 +4,7 @@
 // - A tape holds several paths, so that they share the work that depends on no draw, which is hoisted by hand.
 // - The local-volatility lookup is an `advector` subscript. A pass in plain doubles finds each step's cell, which
 //   is a parameter too.
+// - The Phoenix runs in logarithms, and its decisions are `condassign`. A tape cannot stop when the note is called.
 // Its time includes that pass and random numbers, from the generator of baseline.c, but not the recording.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
@@ -13,7 +14,7 @@ import { pathTo } from '../measure.js';
 import type { Peer } from './peer.js';
 import type { Columns } from './problems.js';
 
-const PATHS_PER_TAPE = { lmm: 1, heston: 32, 'local-vol': 128 };
+const PATHS_PER_TAPE = { lmm: 1, heston: 32, 'local-vol': 128, cva: 16, phoenix: 2 };
 
 function build(): string {
   const program = scratchFile('adolc');

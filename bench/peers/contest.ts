@@ -1,5 +1,6 @@
 // A program that times every tool on the model that it is given, and prints a `Timing` for each, plain C first.
 import { greeks } from 'pathwise';
+import { onOneThread } from '../measure.js';
 import { adolc } from './adolc.js';
 import { jax } from './jax.js';
 import { check, taskOf } from './peer.js';
@@ -22,9 +23,9 @@ interface Entry extends Timing {
 
 function ours({ model, params, paths }: Problem, backend: 'native' | 'wasm', jumps: 'correct' | 'ignore'): Entry {
   const secondsPerPath = async (): Promise<number> => {
-    const start = performance.now();
+    const seconds = onOneThread();
     await greeks(model, params, { backend, jumps, paths, threads: 1 });
-    return (performance.now() - start) / 1000 / paths;
+    return seconds() / paths;
   };
   const entry = { tool: `Pathwise, ${backend}`, isOurs: true, secondsPerPath };
   return jumps === 'correct'

@@ -1,6 +1,7 @@
-// The three models for jax-js, as array code. The last axis runs over paths, and `z` has one row for each draw.
+// The models for jax-js, as array code. The last axis runs over paths, and `z` has one row for each draw, or for
+// the Phoenix one array for each quarter.
 // An operation uses up its arguments, and `.ref` keeps one for later.
-import { numpy as np } from '@jax-js/jax';
+import { lax, numpy as np } from '@jax-js/jax';
 import type { Columns, Problem } from './problems.js';
 
 export type Inputs = Record<string, np.Array>;
@@ -102,4 +103,106 @@ const localVol: Pricer = (p, z, given) => {
   return np.maximum(np.exp(x).sub(p.strike.ref), 0).mean().mul(discount(p));
 };
 
-export const PRICERS: Record<Problem['name'], Pricer> = { lmm, heston, 'local-vol': localVol };
+/** Zero rates are linear between the pillars. `t` holds the multiples of the accrual, from 0. */
+function discountsOn(curve: string, t: np.Array, p: Inputs, given: Columns): np.Array {
+  const pillars = given[`${curve}.times`].slice(1, -1);
+  const lows = Array.from({ length: t.size }, (_, m) => pillars.filter((time) => time < m * given.accrual[0]).length);
+  const around = (x: np.Array): np.Array[] => [0, 1].map((k) => np.take(x.ref, indexes(lows.map((i) => i + k)), 0));
+  const [[before, after], [early, late]] = [around(p[`${curve}.times`]), around(p[`${curve}.rates`])];
+  const share = t.ref.sub(before.ref).div(after.sub(before));
+  return np.exp(early.ref.add(share.mul(late.sub(early))).mul(t.neg()));
+}
+
+/** The swaps are netted into one amount for each bond, so a date's value is a sum of weights times exponentials. */
+const cva: Pricer = (p, z, given) => {
+  const [a, h, notionals] = [p.reversion, p.accrual, p['swaps.notional']];
+  const dates = Array.from({ length: given.dates[0] + 1 }, (_, m) => m);
+  const t = np.array(dates, { dtype: h.dtype }).mul(h.ref);
+  const sumWhere = (test: (m: number, last: number) => boolean, amounts: np.Array): np.Array => {
+    const counted = dates.map((m) => given['swaps.periods'].map((last) => Number(test(m, last))));
+    return np.array(counted, { dtype: h.dtype }).mul(amounts).sum(1);
+  };
+  const floats = sumWhere((m, last) => m < last, notionals.ref);
+  const fixed = sumWhere((m, last) => m <= last, notionals.ref.mul(p['swaps.strike'].ref).mul(h.ref));
+  const flows = fixed.add(sumWhere((m, last) => m === last, notionals.ref)).neg();
+  const loads = np.exp(t.ref.mul(a.ref).neg()).sub(1).div(a.ref);
+  const zetas = np
+    .exp(t.ref.mul(a.ref).mul(2))
+    .sub(1)
+    .mul(np.square(p.vol.ref).div(a.ref.mul(2)));
+  const [bonds, survivals] = ['zeros', 'hazards'].map((curve) => discountsOn(curve, t.ref, p, given));
+  let [x, loss] = [0, 0].map(() => np.zeros([], { dtype: h.dtype }));
+  for (let k = 1; k <= z.length; k++) {
+    x = x.add(np.sqrt(zetas.ref.slice(k).sub(zetas.ref.slice(k - 1))).mul(z[k - 1]));
+    const own = loads.ref.slice([k]);
+    const amounts = np.concatenate([floats.ref.slice([k, k + 1]), flows.ref.slice([k + 1])]);
+    const weights = amounts.mul(bonds.ref.slice([k])).mul(np.exp(np.square(own.ref).mul(zetas.ref.slice(k)).mul(-0.5)));
+    const value = column(weights)
+      .mul(np.exp(column(own).mul(x.ref)))
+      .sum(0);
+    loss = loss.add(
+      np
+        .maximum(value, 0)
+        .mean()
+        .mul(survivals.ref.slice(k - 1).sub(survivals.ref.slice(k))),
+    );
+  }
+  return loss.mul(np.subtract(1, p.recovery.ref));
+};
+
+/** The rows of Cholesky's factor, where all correlations are equal. */
+function lowerFactor(correlation: np.Array, size: number): np.Array[][] {
+  const rows: np.Array[][] = [];
+  for (let i = 0; i < size; i++) {
+    rows.push([]);
+    for (let j = 0; j <= i; j++) {
+      let rest = i === j ? np.ones([], { dtype: correlation.dtype }) : correlation.ref;
+      for (let k = 0; k < j; k++) rest = rest.sub(rows[i][k].ref.mul(rows[j][k].ref));
+      rows[i].push(i === j ? np.sqrt(rest) : rest.div(rows[j][j].ref));
+    }
+  }
+  return rows;
+}
+
+/** In logarithms, a quarter at a time. The days between matter to the knock-in alone, which has no gradient. */
+const phoenix: Pricer = (p, z, given) => {
+  const [assets, { dtype }, paths] = [given.vols.length, p.rate, z[0].shape[1]];
+  const days = z[0].shape[0] / assets;
+  const dt = 1 / (4 * days);
+  const constant = (value: number): np.Array => np.array(value, { dtype });
+  const vols = given.vols.map((_, i) => p.vols.ref.slice(i));
+  const loadings = lowerFactor(p.corr, assets).map((row, i) =>
+    row.map((entry) => entry.mul(vols[i].ref).mul(constant(Math.sqrt(dt)))),
+  );
+  const drifts = vols.map((vol) => p.rate.ref.sub(np.square(vol).mul(0.5)).mul(constant(dt)));
+  const moves = (i: number, normals: np.Array[], steps: number): np.Array =>
+    loadings[i].reduce((sum, loading, j) => sum.add(loading.ref.mul(normals[j].ref)), drifts[i].ref.mul(steps));
+  const discountTo = (quarters: number): np.Array => np.exp(p.rate.ref.mul(-quarters / 4));
+  const x = vols.map((_, i) => np.log(p.spots.ref.slice(i).div(p.initial.ref.slice(i))));
+  let [alive, owed, value, lowest, worst] = [1, 0, 0, 1, 1].map((first) => np.full([paths], first, { dtype }));
+  for (const [quarter, draws] of z.entries()) {
+    const daily = vols.map((_, j) => draws.ref.reshape([days, assets, paths]).slice([], j));
+    const sums = daily.map((normals) => normals.ref.sum(0));
+    for (let i = 0; i < assets; i++) {
+      const levels = runningSum(lax.stopGradient(moves(i, daily, 1))).add(lax.stopGradient(x[i].ref));
+      lowest = np.minimum(lowest, np.min(levels, 0));
+      x[i] = x[i].add(moves(i, sums, days));
+    }
+    worst = np.exp(x.slice(1).reduce((least, level) => np.minimum(least, level.ref), x[0].ref));
+    owed = owed.add(p.coupon.ref);
+    const paid = np.greaterEqual(worst.ref, p.couponBarrier.ref).astype(dtype).mul(owed.ref);
+    const called = np.greaterEqual(worst.ref, p.autocall.ref).astype(dtype);
+    value = value.add(alive.ref.mul(discountTo(quarter + 1)).mul(paid.ref.add(called.ref)));
+    [owed, alive] = [owed.sub(paid), alive.mul(np.subtract(1, called))];
+  }
+  const lost = np
+    .less(np.exp(lowest), p.knockIn.ref)
+    .astype(dtype)
+    .mul(np.maximum(np.subtract(1, worst), 0));
+  return value
+    .add(alive.mul(discountTo(z.length)).mul(np.subtract(1, lost)))
+    .mean()
+    .mul(constant(100));
+};
+
+export const PRICERS: Record<Problem['name'], Pricer> = { lmm, heston, 'local-vol': localVol, cva, phoenix };

@@ -6,6 +6,7 @@
 //   that gets SIMD.
 // Its time does NOT include random numbers, which are on the device beforehand, nor tracing and compiling.
 import { createRequire } from 'node:module';
+import { onOneThread } from '../measure.js';
 import type { Inputs } from './jax-models.js';
 import type { Peer, Runner, Task } from './peer.js';
 import type { Columns } from './problems.js';
@@ -32,10 +33,12 @@ async function prepare(precision: Precision, { problem, inputs, counts, normals 
   const p: Inputs = {};
   for (const [name, values] of Object.entries(inputs))
     p[name] = np.array(values.length > 1 ? values : values[0], { dtype });
-  const z = Array.from({ length: problem.draws }, (_, draw) => {
-    const row = precision === 'float64' ? new Float64Array(problem.batch) : new Float32Array(problem.batch);
-    for (let path = 0; path < row.length; path++) row[path] = normals[path * problem.draws + draw];
-    return np.array(row, { dtype });
+  const { draws, batch, drawsPerArray: rows = 1 } = problem;
+  const z = Array.from({ length: draws / rows }, (_, array) => {
+    const numbers = precision === 'float64' ? new Float64Array(rows * batch) : new Float32Array(rows * batch);
+    for (let i = 0; i < numbers.length; i++)
+      numbers[i] = normals[(i % batch) * draws + array * rows + Math.floor(i / batch)];
+    return np.array(numbers, { dtype, shape: rows > 1 ? [rows, batch] : [batch] });
   });
   const given = { ...inputs, ...counts };
   const compiled = jit(valueAndGrad((p: Inputs, rows: typeof z) => PRICERS[problem.name](p, rows, given)));
@@ -46,9 +49,9 @@ async function prepare(precision: Precision, { problem, inputs, counts, normals 
   return {
     results: run(),
     secondsPerPath() {
-      const start = performance.now();
+      const seconds = onOneThread();
       run();
-      return (performance.now() - start) / 1000 / problem.batch;
+      return seconds() / batch;
     },
   };
 }

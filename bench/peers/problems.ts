@@ -5,10 +5,14 @@ import { loadCase, pathTo, type Case } from '../measure.js';
 /** All the numbers under each name, in order: `spot`, `vols`, `swaptions.strike`. */
 export type Columns = Record<string, number[]>;
 
+export const NAMES = ['lmm', 'heston', 'local-vol', 'cva', 'phoenix'] as const;
+
 export interface Problem extends Case {
-  name: 'lmm' | 'heston' | 'local-vol';
+  name: (typeof NAMES)[number];
   /** Normals for each path. */
   draws: number;
+  /** How many of them array code takes at once, if not one. */
+  drawsPerArray?: number;
   /** Enough to time Pathwise. */
   paths: number;
   /** The paths on which peers are checked, and that jax-js takes in one call. */
@@ -41,5 +45,8 @@ export async function loadProblem(name: Problem['name']): Promise<Problem> {
   }
   const { model, params } = await loadCase(name);
   if (name === 'lmm') return { name, model, params, draws: Number(params.expiry), paths: 2 ** 14, batch: 2 ** 11 };
+  if (name === 'cva') return { name, model, params, draws: Number(params.dates) - 1, paths: 2 ** 17, batch: 2 ** 12 };
+  if (name === 'phoenix')
+    return { name, model, params, draws: 3 * 756, drawsPerArray: 3 * 63, paths: 2 ** 16, batch: 2 ** 10 };
   return { name, model, params, draws: 2 * Number(params.steps), paths: 2 ** 17, batch: 2 ** 15 };
 }
