@@ -1,6 +1,7 @@
 // The one table of primitives: each one's value and its partial derivatives.
 import { normalCdf, normalPdf, normalQuantile } from '../math/normal.js';
 import type { BranchingOps, Ops } from '../math/ops.js';
+import { writtenOut } from '../math/written-out.js';
 
 export type Primitive = keyof Ops<number>;
 
@@ -102,15 +103,15 @@ export const primitives: Record<Primitive, PrimitiveInfo> = {
   acosh: singular(smooth(Math.acosh, (m, a) => m.div(1, m.sqrt(m.mul(m.sub(a, 1), m.add(a, 1)))))),
   atanh: smooth(Math.atanh, (m, a) => m.div(1, m.mul(m.sub(1, a), m.add(1, a)))),
   normCdf: smooth(
-    (a) => normalCdf(plain, a),
+    writtenOut(normalCdf, () => plain),
     (m, a) => m.normPdf(a),
   ),
   normPdf: smooth(
-    (a) => normalPdf(plain, a),
+    writtenOut(normalPdf, () => plain),
     (m, a, y) => m.neg(m.scale(a, y)),
   ),
   normInv: smooth(
-    (a) => normalQuantile(plain, a),
+    writtenOut(normalQuantile, () => plain),
     (m, _a, y) => m.div(1, m.normPdf(y)),
   ),
 

@@ -1,5 +1,5 @@
 // Runs a program on the calling thread in such a way that it can be stopped inside a loop.
-import { supportWith, type Buffers } from '../../runtime/backends/js/evaluate.js';
+import { evaluate, supportWith, type Buffers } from '../../runtime/backends/js/evaluate.js';
 import { printYielding } from '../../runtime/backends/js/print.js';
 import type { Support } from '../../runtime/backends/js/support.js';
 import type { Program } from '../../runtime/ir/ir.js';
@@ -16,12 +16,6 @@ export const MOST_BLOCKING = 3e8;
 const compileYielding = (program: Program): Yielding =>
   new Function(`return function* (buffers, support) {${printYielding(program)}}`)() as Yielding;
 
-function start(program: Program, buffers: Buffers, extra: object, passesPerYield: number): ReturnType<Yielding> {
-  const run = cached(compileYielding, program);
-  let passes = 0;
-  return run(buffers, supportWith({ ...extra, mustYield: () => ++passes % passesPerYield === 0 }));
-}
-
 /** `extra` is added to the program's support. Each stretch of it runs within `trace`, which explains a failure. */
 export async function runAbortably(
   program: Program,
@@ -30,11 +24,13 @@ export async function runAbortably(
   signal: AbortSignal | undefined,
   trace: <T>(run: () => T) => T,
 ): Promise<void> {
-  const [running, pacer] = [start(program, buffers, extra, PASSES_PER_YIELD), new Pacer()];
+  let passes = 0;
+  const support = supportWith({ ...extra, mustYield: () => ++passes % PASSES_PER_YIELD === 0 });
+  const [running, pacer] = [cached(compileYielding, program)(buffers, support), new Pacer()];
   while (!trace(() => running.next()).done) await pacer.pace(signal);
 }
 
 /** The program's result, or nothing if its loops make this many passes in all. */
 export function runWithin(program: Program, buffers: Buffers, extra: object, passes: number): number | undefined {
-  return start(program, buffers, extra, passes).next().value ?? undefined;
+  return cached(evaluate, program)(buffers, supportWith({ ...extra, passesLeft: Math.ceil(passes) }));
 }

@@ -44,6 +44,7 @@ class Printer {
     private readonly typed: boolean,
     /** A line that ends each pass of a loop. */
     private readonly afterPass = '',
+    private readonly newArray = '[]',
   ) {
     this.inlined = inlinedValues(program);
     this.kinds = new Kinds(program);
@@ -237,7 +238,7 @@ class Printer {
       const given = `buffers[${JSON.stringify(buffer)}]${this.sure}`;
       if (!indexed.has(buffer)) this.spelling.alias(buffer, given);
       else if (role !== 'local') this.line(`const ${this.spelling.declare(buffer)} = ${given};`);
-      else this.line(`const ${this.spelling.declare(buffer)}${this.typed ? ': number[]' : ''} = [];`);
+      else this.line(`const ${this.spelling.declare(buffer)}${this.typed ? ': number[]' : ''} = ${this.newArray};`);
     }
     body.forEach((s, position) => {
       if (Object.hasOwn(headings, position)) this.lines.push('', `  // ${headings[position]}`);
@@ -251,6 +252,13 @@ class Printer {
 /** `headings` are comments to put before top-level statements, by position. */
 export function printBody(program: Program, typed: boolean, headings: Record<number, string> = {}): string {
   return new Printer(program, typed).print(headings);
+}
+
+/** The body of a function that counts the passes of its loops off `support.passesLeft`, and gives up at 0. */
+export function printCounting(program: Program): string {
+  return new Printer(program, false, 'if (--support.passesLeft === 0) return undefined;', 'support.newArray()').print(
+    {},
+  );
 }
 
 /** The body of a generator, which yields between passes of a loop when `support.mustYield()` says so. */
