@@ -33,6 +33,8 @@ export interface Bump {
   side: Side;
   /** Where the bump is centred, as a multiple of the moves. */
   centre?: number;
+  /** Whether the setup's outputs move along their tangents, so that its own kinks and curves add no bias. */
+  isStraight?: boolean;
   paths: number;
 }
 
@@ -87,7 +89,8 @@ export class Comparer {
         }),
       ),
     );
-    const [keys, prices] = [[...points.keys()], await this.scene.prices.at([...points.values()], paths)];
+    const straight = bump.isStraight ? (point: Move[]) => this.scene.setup.straightened(point) : undefined;
+    const [keys, prices] = [[...points.keys()], await this.scene.prices.at([...points.values()], paths, straight)];
     if (!prices) return undefined;
     // Taken from one of the prices, so that equal ones give exactly 0.
     const [origin] = prices;

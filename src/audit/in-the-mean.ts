@@ -4,6 +4,7 @@ import type { Input } from '../../runtime/model/params.js';
 import type { Move } from '../job/shared-decisions.js';
 import { unlessSpent } from './budget.js';
 import type { Bump, Comparer, Comparison } from './comparer.js';
+import { isContinuousAlong } from './continuity.js';
 import { partsOf } from './groups.js';
 import { examine, isDrowned, noiseLimit, resolutionOf, SIGMAS, slackOf, WHY, WIDEST } from './one-input.js';
 import type { Verdict } from './one-input.js';
@@ -82,10 +83,10 @@ export class MeanCheck {
     return SIGMAS.pass * gap.stderr + slack * magnitude + negligible;
   }
 
-  /** Whether the group agrees. A first gap may be chance, which more paths dispel, or bias, which a shorter step does. */
+  /** Whether the group agrees with a bump, or else with one that the setup's kinks do not bend. */
   private async clears(group: readonly Input[], share: number): Promise<boolean> {
     const { comparer } = this;
-    const { room, weight, mayJump, paths: allPaths } = comparer.scene;
+    const { room, weight, mayJump } = comparer.scene;
     const isOutward = group.some((input) => room.safeSide(input));
     const widest = (mayJump ? WIDEST.shareAcrossJumps : WIDEST.share) / 2;
     const moves = group.map((input): Move => {
@@ -94,6 +95,19 @@ export class MeanCheck {
     });
     const limit = noiseLimit(comparer, this.heavy.has(group[0])) / (this.heavy.has(group[0]) ? 1.25 : 2);
     const bump: Bump = { moves, share, side: isOutward ? 1 : 0, paths: this.paths };
+    if (await this.agrees({ ...bump }, limit)) return true;
+    const mayBeKinks = share === 1 && !isOutward && !comparer.claims.across;
+    return (
+      mayBeKinks &&
+      (await isContinuousAlong(comparer.scene, moves)) &&
+      this.agrees({ ...bump, isStraight: true }, limit)
+    );
+  }
+
+  /** A first gap may be chance, which more paths dispel, or bias, which a shorter step does. */
+  private async agrees(bump: Bump, limit: number): Promise<boolean> {
+    const { comparer } = this;
+    const [{ moves }, allPaths] = [bump, comparer.scene.paths];
     let [shortenings, earlierGap] = [0, Infinity];
     while (shortenings <= 2) {
       const found = await comparer.compare(bump);

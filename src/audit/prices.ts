@@ -1,10 +1,11 @@
 // Prices at moved inputs, batch by batch, on the first paths of a run. A move that the model refuses gives nothing.
 import { BATCHES } from '../../runtime/backends/contract/contract.js';
+import { OPEN_LOOP_LIMIT } from '../../runtime/ir/ir.js';
 import { RunError } from '../../runtime/support/errors.js';
 import type { PriceOptions } from '../core/options.js';
 import type { Estimate } from '../core/result.js';
 import type { Move } from '../job/shared-decisions.js';
-import type { Integrand } from '../job/integrand.js';
+import { outputsOf, type Integrand } from '../job/integrand.js';
 import { KernelJob } from '../job/kernel-job.js';
 import { batchesIn, layoutFor, pathsIn, type Sampling } from '../job/sampling.js';
 import { Moments } from '../run/moments.js';
@@ -40,6 +41,10 @@ export class Prices {
     const { integrand } = this;
     const { mostPasses } = this.budget;
     const columns = integrand.columnsMoved(moves);
+    const { setup, pathCost } = integrand.prepared;
+    // Where only the setup can be endless, its trial is the run that is needed.
+    const made = mostPasses && pathCost < OPEN_LOOP_LIMIT && outputsOf(setup);
+    if (made && runsWithin(setup, { ...columns, ...made }, mostPasses)) return integrand.withMade(columns, made);
     if (mostPasses && !runsWithin(integrand.prepared.whole, columns, 4 * mostPasses)) return undefined;
     try {
       return integrand.withColumns(columns);
@@ -50,7 +55,11 @@ export class Prices {
   }
 
   /** A price for each list of moves, or nothing if any of them fails. */
-  async at(points: Move[][], paths: number): Promise<Batches[] | undefined> {
+  async at(
+    points: Move[][],
+    paths: number,
+    integrandAt?: (moves: Move[]) => Promise<Integrand | undefined>,
+  ): Promise<Batches[] | undefined> {
     const sampling = shortened(this.sampling, paths);
     const { layout } = sampling;
     const count = Math.ceil(layout.paths / layout.size);
@@ -59,7 +68,7 @@ export class Prices {
     const wanted = points.filter((moves) => !isKnown(moves));
     for (const moves of wanted) {
       await this.budget.spend(layout.paths);
-      const integrand = this.moved(moves);
+      const integrand = integrandAt ? await integrandAt(moves) : this.moved(moves);
       if (!integrand) return undefined;
       jobs.push(new KernelJob(integrand, sampling));
     }

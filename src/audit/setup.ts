@@ -71,12 +71,23 @@ export class Setup {
     return outputs.some((x, j) => Number.isNaN(x) && !Number.isNaN(this.here[j])) ? 'refused' : outputs;
   }
 
-  /** The derivative along the moves, by the rules that the run used. */
-  async derivative(moves: Move[]): Promise<Outputs | undefined> {
-    const { columns, prepared } = this.integrand;
+  /** The derivative along the moves, by the rules that the run used. `at` moves the place where it is taken. */
+  async derivative(moves: Move[], at: Move[] = []): Promise<Outputs | undefined> {
+    const [columns, { prepared }] = [this.integrand.columnsMoved(at), this.integrand];
     const dots = Object.fromEntries(this.columns.map((name) => [tangentBuffer(name), columns[name].map(() => 0)]));
     for (const [{ column, index }, step] of moves) dots[tangentBuffer(column)][index] = step;
     const made = await this.run(cached(tangentProgram, prepared.setup, this.columns), { ...columns, ...dots });
-    return made && this.joined((name) => made[tangentBuffer(name)]);
+    if (!made || this.buffers.some(([name, length]) => made[tangentBuffer(name)]?.length > length)) return undefined;
+    return this.joined((name) => made[tangentBuffer(name)]);
+  }
+
+  /** The integrand at moved inputs, with the setup's outputs moved along their tangents. */
+  async straightened(moves: Move[]): Promise<Integrand | undefined> {
+    const changes = await this.derivative(moves);
+    if (!changes) return undefined;
+    const outputs = this.here.map((value, j) => value + changes[j]);
+    let end = 0;
+    const made = this.buffers.map(([name, length]) => [name, outputs.subarray(end, (end += length))]);
+    return this.integrand.withMade(this.integrand.columnsMoved(moves), Object.fromEntries(made));
   }
 }

@@ -119,6 +119,12 @@ export class Integrand {
     return new Integrand(program, columns, reals, site, start(program, columns, reals, site, this.speculate));
   }
 
+  /** With these outputs in place of a run of the setup. */
+  withMade(columns: Columns, made: Buffers): Integrand {
+    const { program, reals, site, prepared, speculate } = this;
+    return new Integrand(program, columns, reals, site, { prepared, made, speculate });
+  }
+
   /** About how many operations it takes to pull a row back: through the setup, or its Jacobian if that is smaller. */
   get pullBackCost(): number {
     const count = (from: Buffers, names: Name[]): number =>

@@ -62,7 +62,7 @@ function hasNaN(numbers: Float64Array): boolean {
 let spare: WeakRef<Graph> | undefined;
 
 /** Asking for this much memory on every run would set off the garbage collector, so it is used again. */
-function usualRoom(inputs: number, edges: number): Graph {
+function roomFor(inputs: number, edges: number): Graph {
   let graph = spare?.deref();
   if (!graph || graph.slopes.length < edges || graph.ends.length <= inputs + edges)
     spare = new WeakRef((graph = emptyGraph(inputs, 1 + inputs + edges, edges)));
@@ -74,13 +74,13 @@ function usualRoom(inputs: number, edges: number): Graph {
 function linearise(integrand: Integrand, columns: Name[]): Transpose {
   const inputs = columns.reduce((sum, column) => sum + integrand.columns[column].length, 0);
   const room = Math.min(2 * integrand.prepared.setupCost, USUAL_EDGES);
-  for (let graph = usualRoom(inputs, room), guarded = false; ;) {
+  for (let graph = roomFor(inputs, room), guarded = false; ;) {
     const { outputs, edges } = record(integrand, columns, graph, guarded);
     const needsGuards: boolean = !guarded && hasNaN(graph.slopes.subarray(0, edges));
     const fits = edges <= graph.slopes.length && graph.nodes <= graph.ends.length;
     if (fits && !needsGuards) return shortened(new Transpose(graph, outputs));
     if (edges > MOST_EDGES) throw new RunError(TOO_LONG, integrand.site);
-    [graph, guarded] = [emptyGraph(inputs, graph.nodes, edges), guarded || needsGuards];
+    [graph, guarded] = [roomFor(inputs, edges), guarded || needsGuards];
   }
 }
 

@@ -73,14 +73,33 @@ class Logger extends KeyedRewriter {
   }
 }
 
+/** A root that only a shared test reads, as the norm of a solver's step is, has a slope that nothing takes. */
+function sitesOf(program: Program, reals: readonly Name[], shared: boolean): StatementOf<'op'>[] {
+  const [flow, varying] = [derivativeFlow(withoutStops(program)), new Varying(program)];
+  const operations: StatementOf<'op'>[] = [];
+  walk(program.body, (s) => s.kind === 'op' && operations.push(s));
+  const onPaths = operations.filter((s) => varying.has(s.to)).flatMap((s) => [s.to, ...s.args]);
+  const [moving, sloped] = [flow.downstream(reals), flow.upstream([program.result, ...onPaths])];
+  return operations.filter(
+    (s) =>
+      WATCHED.has(s.op) &&
+      varying.has(s.to) !== shared &&
+      (WATCHED.get(s.op)!.kind !== 'root' || sloped.has(s.to)) &&
+      s.args.some((arg) => isName(arg) && moving.has(arg)),
+  );
+}
+
 function watch(whole: Program, reals: readonly Name[], shared: boolean): [StatementOf<'op'>[], Program | undefined] {
-  const [moving, varying] = [derivativeFlow(withoutStops(whole)).downstream(reals), new Varying(whole)];
-  const sites: StatementOf<'op'>[] = [];
-  walk(whole.body, (s) => {
-    if (s.kind !== 'op' || !WATCHED.has(s.op) || varying.has(s.to) === shared) return;
-    if (s.args.some((arg) => isName(arg) && moving.has(arg))) sites.push(s);
-  });
+  const sites = sitesOf(whole, reals, shared);
   return [sites, sites.length > 0 ? new Logger(whole, sites).run(whole) : undefined];
+}
+
+const isStep = (kind: Kind): boolean => kind === 'test' || kind === 'rounding';
+
+/** Whether a shared test or rounding that the inputs can change was left on the path, outside the setup. */
+export function pathDecides(integrand: Integrand): boolean {
+  const sites = cached(sitesOf, integrand.prepared.unnumbered, integrand.activeInputs([...integrand.reals]), true);
+  return sites.some(({ op }) => isStep(WATCHED.get(op)!.kind));
 }
 
 /** For each site, in the order in which they were first reached, its outcomes by key. */
@@ -155,7 +174,7 @@ export class Decisions {
 
   /** Whether a test or a rounding has changed, at which the payoff may jump. */
   hasStepped(to: Trace | undefined): boolean {
-    return this.changed(to).some((site) => ['test', 'rounding'].includes(this.kindOf(site)));
+    return this.changed(to).some((site) => isStep(this.kindOf(site)));
   }
 
   /** How many roots have an infinite slope. */
