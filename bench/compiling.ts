@@ -34,6 +34,11 @@ const SHAPES: [name: string, n: number, source: (n: number) => string][] = [
     100,
     (n) => modelOf(lines(n, (_, x) => `v = black(s + v / 2, ${80 + 40 * x}, p.vol, 1);`)),
   ],
+  [
+    'Black calls, each under a test of the path',
+    100,
+    (n) => modelOf(lines(n, (_, x) => `if (s > ${70 + 60 * x}) v += black(s, ${80 + 40 * x}, p.vol, ${1 + x});`)),
+  ],
   ['early returns', 200, (n) => modelOf(lines(n, (_, x) => `if (s < ${60 + 80 * x}) return s * ${1 + x} + p.rate;`))],
   [
     'functions, each calling the next twice',
@@ -69,7 +74,7 @@ function coldSeconds(source: string, ...flags: string[]): number {
 }
 
 export function run(): void {
-  const compiling = (source: string): number => coldSeconds(source, '--paths', '64', '--jumps', 'ignore');
+  const compiling = (source: string): number => coldSeconds(source, '--paths', '64', '--jumps', 'ignore', '--no-audit');
   const start = compiling(book(1));
   const rows = SHAPES.map(([name, n, source]) => {
     const [small, large] = [n, 10 * n].map((size) => compiling(source(size)));

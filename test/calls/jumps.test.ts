@@ -23,7 +23,7 @@ function survival(level, dates) {
 }
 const barrierGreek = (dates) => (survival(params.a + 1e-4, dates) - survival(params.a - 1e-4, dates)) / 2e-4;
 
-const helpers = `function digital(x: number, k: number) { const gap = Math.exp(x / 2) - Math.exp(k / 2); return gap > 0 ? 2 + k : 0; }
+const helpers = `function digital(x: number, k: number) { const u = x - k, gap = Math.exp(u / 2) - Math.exp(-u / 3) + Math.tanh(u) / 5 + u / 7; return gap > 0 ? 2 + k : 0; }
 const level0 = (x: number): number => (Math.exp(x / 2) > 1 ? 1 : 0);
 ${Array.from({ length: 12 }, (_, i) => `function level${i + 1}(x: number, side = 0): number { return side > 0 ? level${i}(x${i ? ', side - 1' : ''}) : level${i}(2 * x${i ? ', side + 2' : ''}); }`).join('\n')}`;
 
@@ -70,7 +70,8 @@ Object.entries(CASES).forEach(([title, [, truth]], i) =>
     const model = models[`model${i}`];
     // No source has a loop, so one shows that the calls were not all inlined.
     expect(contains(readyOf(model).ir.program.body, ({ kind }) => kind === 'loop')).toBe(true);
-    const result = await greeks(model, params, { paths: 40_000, threads: 1 });
+    // The audit would mend a term that was lost.
+    const result = await greeks(model, params, { paths: 40_000, threads: 1, audit: false });
     expect(result.warnings).toEqual([]);
     expectNear(result.greeks.a, truth);
     expect(result.greeks.a.stderr).toBeLessThan(0.1 * truth);

@@ -62,7 +62,7 @@ export class Expressions {
   variables = [];
   /** Whether only calm variables, and no draws, may be used here. */
   calm = false;
-  /** Whether an enclosing loop relies on the lengths of arrays. */
+  /** Whether an enclosing loop relies on the lengths of arrays and the entries of maps. */
   locked = false;
   private position = 0;
   private serial = 0;
@@ -141,6 +141,16 @@ export class Expressions {
     return this.below(3) < 2 ? this.target('record', false) : this.index(this.target('records', false), 0);
   }
 
+  /** A `Map` from whole numbers to real ones. */
+  map() {
+    return this.target('map', false);
+  }
+
+  /** Keys are few, so that a look-up often hits and often misses. */
+  key(depth = 1) {
+    return `${this.whole(depth)} % 3`;
+  }
+
   /** Writes with more variables in scope. */
   seeing(variables, write, more = {}) {
     const { variables: outer, calm, locked } = this;
@@ -189,6 +199,7 @@ export class Expressions {
       () => this.pick(BINARY)(inner(), inner()),
       () => `(${this.condition(depth - 1)} ? ${inner()} : ${inner()})`,
       this.callable().length && (() => this.call(this.pick(this.callable()), inner())),
+      () => `(${this.map()}.get(${this.key(0)}) ?? ${inner()})`,
       () => this.rareReal(inner),
     );
   }
@@ -231,6 +242,8 @@ export class Expressions {
           () => `${this.anyArray()}.length`,
           () => `(${this.target('whole')}++ & 7)`,
           () => `${this.record()}.n`,
+          () => `${this.map()}.size`,
+          () => `new Set([${this.key(0)}, ...${this.map()}.keys()]).size`,
           () => `Number(${this.condition(0)})`,
         ),
     );
@@ -247,7 +260,7 @@ export class Expressions {
       compare,
       compare,
       () => `${this.whole(depth)} ${this.pick(['<', '===', '!==', '>='])} ${this.whole(0)}`,
-      () => this.named('flag'),
+      () => (this.below(3) < 2 ? this.named('flag') : `${this.map()}.has(${this.key(0)})`),
       depth > 0 && (() => `(${this.condition(depth - 1)} ${this.pick(['&&', '||'])} !(${this.condition(depth - 1)}))`),
     );
   }
@@ -263,6 +276,16 @@ export class Expressions {
       () => `new Array${this.typed('<number>')}(1 + ${this.whole()} % 4).fill(${this.real(1)})`,
       () => `[...${this.anyArray()}.filter(${this.callback(() => this.condition(0))}).slice(-3), ${this.real(0)}]`,
       () => `(${this.condition(0)} ? ${this.array()} : ${this.array()})`,
+    );
+  }
+
+  mapValue() {
+    const made = (entries) => `new Map${this.typed('<number, number>')}(${entries})`;
+    return this.oneOf(
+      () => made(''),
+      () => made(`[[${this.key(0)}, ${this.real(1)}], [${this.key(0)}, ${this.real(0)}]]`),
+      () => made(this.map()),
+      () => `(${this.condition(0)} ? ${this.map()} : ${this.map()})`,
     );
   }
 

@@ -23,13 +23,17 @@ class Accumulator extends Point {
   blend(u) { this.#sum = 0.5 * this.#sum + Math.sin(u); return super.blend(this.#sum); }
 }`;
 
-export const PREAMBLE = `import { normCdf, normInv, normPdf, type Int, type Random } from 'pathwise';
+/** A random program may compare two literals, which TypeScript takes for a mistake. */
+export const PREAMBLE = `// @ts-nocheck
+import { normCdf, normInv, normPdf, type Int, type Random } from 'pathwise';
 interface Params {
   a: number; b: number; xs: number[]; rows: number[][]; market: { x: number; on: boolean }; n: Int; steps: number;
 }
 interface State { x: number; y: number; n: number; xs: number[] }
 ${CLASSES}
 `;
+
+const MAP = 'Map<number, number>';
 
 const indented = (lines) => lines.map((line) => `  ${line}`);
 const braced = (head, lines, tail = '}') => [`${head} {`, ...indented(lines), tail];
@@ -54,6 +58,7 @@ class Statements extends Expressions {
       () => this.declare('whole', 'number', this.whole(), assignable),
       () => this.declare('array', 'number[]', this.arrayValue(), assignable),
       () => this.declare('record', 'State', this.recordValue(), assignable),
+      () => this.declare('map', MAP, this.mapValue(), false),
       () => this.declare('flag', 'boolean', this.condition(), false),
       () => this.declare('view', 'number[]', `${this.condition(0)} ? ${this.anyArray()} : ${this.anyArray()}`, false),
     );
@@ -89,6 +94,16 @@ class Statements extends Expressions {
       () => `if (${array}.length < 6) ${array}.push(${this.real(0)}, ${this.real(0)});`,
       // A function that shortened an array could spoil an index that its caller has worked out.
       !this.inFunction && (() => `if (${array}.length > 1) ${array}.${this.pick(['pop', 'shift'])}();`),
+    );
+  }
+
+  private mapChange() {
+    const [map, key] = [this.map(), this.key(0)];
+    return this.oneOf(
+      () => `${map}.set(${this.key()}, ${this.real()});`,
+      () => `if (!${map}.has(${key})) ${map}.set(${key}, ${this.real(1)});`,
+      () => `${map}.set(${key}, 0.5 * (${map}.get(${key}) ?? 0) + Math.sin(${this.real(1)}));`,
+      () => `${map}.${this.below(4) < 3 ? `delete(${key})` : 'clear()'};`,
     );
   }
 
@@ -129,6 +144,7 @@ class Statements extends Expressions {
         () => braced(`${label} for (let ${i} = 0.25; ${i} < 1; ${i} += 0.5)`, body('real')),
         () => braced(`${label} for (const ${i} of ${this.anyArray()})`, body('real', { locked: true })),
         () => braced(`${label} for (const ${i} of ${this.target('records', false)})`, body('record')),
+        () => braced(`${label} for (const [, ${i}] of ${this.map()})`, body('real', { locked: true })),
         () => counted(braced(`${label} while (${i}++ < 3 && ${this.condition()})`, body())),
         () => counted(braced(`${label} do`, body(), `} while (++${i} < 3 && ${this.condition()});`)),
         () => counted(braced(`${label} for (;;)`, [`if (++${i} > ${count()}) break;`, ...body()])),
@@ -226,6 +242,7 @@ class Statements extends Expressions {
       () => [this.assignment()],
       () => this.declaration(),
       () => [this.locked ? this.assignment() : this.resizing()],
+      !this.locked && (() => [this.mapChange()]),
       depth < 3 && (() => [`if (${this.condition()}) ${this.jump()}`]),
       depth > 0 && (() => this.compound(depth)),
       depth > 1 && (() => this.compound(depth)),
@@ -259,6 +276,7 @@ class Statements extends Expressions {
         `[${this.variables.at(-1).name}, { x: ${x}, y: 0.5, n: 2, xs: ${name} }]`,
         false,
       ),
+      ...this.declare('map', MAP, `new Map([[1, ${x}]])`, false),
     ];
   }
 
@@ -278,6 +296,7 @@ class Statements extends Expressions {
       real: (x) => x,
       whole: (n) => `${n} % 8 / 8`,
       array: total,
+      map: (map) => total(`[...${map}.values()]`),
       grid: (rows) => total(`${rows}[1]`),
       record: (state) => `${state}.x * ${state}.y + ${total(`${state}.xs`)}`,
       records: (states) => `${states}[0].y - ${states}[1].x`,
