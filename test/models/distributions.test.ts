@@ -11,8 +11,8 @@ const { draws } = references;
 const expectRelative = (got, truth, share) => expect(Math.abs(got - truth)).toBeLessThanOrEqual(share * truth);
 
 /** The price and the Greeks are within their error bars, which are at most `noise` of the truth. */
-async function expectRun(model, params, truths, noise, paths = 2 ** 15) {
-  const result = await greeks(model, params, { paths, threads: 1 });
+async function expectRun(model, params, truths, noise, options = {}) {
+  const result = await greeks(model, params, { paths: 2 ** 15, threads: 1, ...options });
   expect(result.warnings).toEqual([]);
   for (const [name, truth] of Object.entries(truths)) {
     const estimate = name === 'price' ? result.price : result.greeks[name];
@@ -75,7 +75,9 @@ describe('Greeks in the parameters match closed forms', () => {
     [1e4, 1.0001],
   ])('of a Poisson count of mean %d', (mean, base) => {
     const price = Math.exp(mean * (base - 1));
-    return expectRun(models.poissonPower, { mean, base }, { price, mean: (base - 1) * price }, 0.06, 2 ** 16);
+    // The audit takes the fine steps of a large count for a bisection's, and would put a bump in the jump term's place.
+    const options = { paths: 2 ** 16, audit: mean < 1e4 };
+    return expectRun(models.poissonPower, { mean, base }, { price, mean: (base - 1) * price }, 0.06, options);
   });
 
   it('of all three together', () => {
