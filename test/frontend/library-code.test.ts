@@ -1,4 +1,6 @@
-import { describe } from 'vitest';
+import { greeks } from 'pathwise';
+import { describe, expect, it } from 'vitest';
+import { loadSource } from '../support/models.js';
 import { itCompiles } from './table.js';
 
 describe('Map and Set', () =>
@@ -9,6 +11,19 @@ describe('Map and Set', () =>
     'keys that spell a number with a Greek':
       'const cache: Record<string, number> = {}; const df = (t: number) => (cache[`EUR|${t}`] ??= Math.exp(-p.a * t)); const near = (t: number) => (cache[t.toFixed(9)] ??= t * t); return df(p.b) * z + df(p.b) + df(2) + near(p.a);',
   }));
+
+describe('idioms', () =>
+  itCompiles(
+    {
+      'a test for a missing element': `const next = p.xs[z > 0 ? 9 : 1]; const [u, , v] = [p.a, z]; return (next === undefined ? u : next) + (v ?? 1) + (p.xs[-1] || p.b);`,
+      'composed functions': `return pipe((x) => x * p.a, Math.exp, (x) => x + p.b)(z);`,
+      'valueOf, and a copy with the same prototype': `return +new Money(p.a).with({ amount: p.b * z }) * p.a;`,
+    },
+    {
+      top: `const pipe = (...all: ((x: number) => number)[]) => all.reduce((f, g) => (x) => g(f(x)));
+        class Money { constructor(public amount: number) {} valueOf() { return this.amount; } with(more: object): Money { return Object.assign(Object.create(Object.getPrototypeOf(this)), this, more); } }`,
+    },
+  ));
 
 describe('values of several types', () =>
   itCompiles(
@@ -30,6 +45,7 @@ describe('generators and exceptions', () =>
       'spread, yield* and Symbol.iterator': `const bag = new Bag(p.xs); let s = Math.max(...bag); for (const x of bag) { if (x < z) break; s += x; } return s;`,
       'a throw from a loop in a helper': `let s = p.b; try { for (const x of p.xs) s += root(x - z) + rng.normal(); } catch (e) { console.assert(e instanceof Error, String(e)); s *= p.a; } finally { s += 1; } return s;`,
       'nested handlers': `const f = () => { try { try { return root(z); } catch { return root(z + p.a); } } catch { return p.b; } }; return f() * p.a;`,
+      'errors told apart by class': `try { if (z > 1) throw new Error('large'); return root(z * p.a); } catch (e) { return e instanceof RangeError ? p.b : p.a * p.a; }`,
       'a throw from host code': `try { return p.a * (JSON.parse(z > 0 ? '2' : '{') as number); } catch { return p.b; }`,
     },
     {
@@ -48,14 +64,29 @@ describe('host code', () =>
       'arguments that the path chooses':
         'let k = 0; for (let i = 0; i < 3; i++) if (rng.normal() > 0) k++; return (p.vols.get(`${k}Y`) ?? p.a) * addMonths(p.today, k).getDate();',
       'a helper that only JavaScript can run': `return p.a * z * digits(p.index);`,
+      'a calendar class, and a date in a field': `const trade = new Trade(p.today); return p.a * z * trade.later(p.n).getUTCDate() + new Calendar(p.holidays).following(trade.later(0)).getUTCDate();`,
+      'a date that the path draws': `const day = new Date(+p.today + Math.exp(p.a * z) * 2 ** 45); return day > new Date(p.end) ? (+day - +p.today) / 2 ** 45 : 0;`,
       'halves in toFixed': `return p.a * z + [1.45, 2.5, -0.25, 1.005, 8.345].reduce((s, x) => 3 * s + Number(x.toFixed(1)) + parseFloat(x.toFixed(2)) + (x - 1.46).toFixed(1).length, 0);`,
       "an enum's names": `return p.a * z * Side[z > 0 ? Side.Buy : Side.Sell].length;`,
     },
     {
       packages: ['date-fns'],
       top: `import { addMonths, differenceInCalendarDays, parseISO } from 'date-fns';
+        class Trade { start: Date; constructor(start: Date) { this.start = start; } later(months: number) { return addMonths(this.start, months); } }
+        class Calendar { constructor(private closed: Set<string>) {} following(from: Date) { const d = new Date(from); do d.setUTCDate(d.getUTCDate() + 1); while (d.getUTCDay() % 6 === 0 || this.closed.has(d.toISOString().slice(0, 10))); return d; } }
         enum Side { Buy, Sell }
         function digits(text: string): number { return String(BigInt(text.length) ** 30n).length; }`,
       params: `export const params = { a: 0.7, n: 3, today: new Date('2026-01-30'), end: '2026-02-10', index: 'EUR-6M', holidays: new Set(['2026-02-02']), vols: new Map([['EUR', 0.2], ['1Y', 0.3]]) };`,
     },
   ));
+
+it('finds the Greek of an input whose text equals another key of a cache', async () => {
+  const { model } = await loadSource(`/** @differentiable */
+    export function model(p: { rate: number; expiry: number }) {
+      const cache = new Map<string, number>();
+      const df = (t: number) => { const key = 'EUR' + t; if (!cache.has(key)) cache.set(key, Math.exp(-p.rate * t)); return cache.get(key)!; };
+      return df(1) + 3 * df(p.expiry);
+    }`);
+  const result = await greeks(model, { rate: 0.05, expiry: 1 }, { threads: 1, paths: 256 });
+  expect(result.greeks.expiry.value).toBeCloseTo(-0.15 * Math.exp(-0.05), 5);
+});

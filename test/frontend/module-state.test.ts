@@ -56,6 +56,7 @@ describe('what paths may change in a module', () =>
   itCompiles(
     {
       caches: `return p.a * z * (nodes()[1] + months('6M') + months('6M') + factorial(p.n) + Engine.get().scale);`,
+      'an array to work in': `for (let i = 0; i < 3; i++) work[i] = p.xs[i] * rng.normal(); return work[0] * work[2];`,
       'counters that no price reads': `stats.calls++; return new Trade(p.a).strike * z;`,
     },
     {
@@ -66,6 +67,7 @@ describe('what paths may change in a module', () =>
         const known = [1];
         function factorial(n: number) { while (known.length <= n) known.push(known.length * known[known.length - 1]); return known[n]; }
         class Engine { private static one?: Engine; static get() { return (Engine.one ??= new Engine()); } scale = 2; }
+        const work = new Float64Array(8);
         const stats = { calls: 0 };
         class Trade { static made = 0; id = 'T' + Trade.made++; constructor(readonly strike: number) {} }`,
     },

@@ -56,7 +56,7 @@ const REFUSED = [
   ['stats.calls++; return p.a * stats.calls;', /counter in a module/],
   ['scratch[0] += p.a; return scratch[0];', /module constant, which every path shares/],
   ['return `${rng.normal()}`.length;', /cannot be given a number that depends on a draw/],
-  ['return p.a * new Date(p.a * 1e9).getTime();', /Date runs as host code, which would lose the Greek of 'a'/],
+  ['return new Date(rng.normal() * 1e9).getUTCDay();', /getUTCDay runs once.*depends on a draw/],
   ['return new Date().getTime();', /pass the time in the params/],
   ['return p.a - (p.strik ?? 0);', /type error: Property 'strik' does not exist/],
   ['return rng.gaussian();', /rng has no 'gaussian'; draw with rng.normal/],

@@ -173,6 +173,8 @@ function constantCells({ body }: Program): Set<Name> {
 }
 
 const MOST_ROUNDS = 6;
+/** A round takes about a second on a program of this many statements. */
+const LARGE = 30_000;
 
 function sizeOf({ body }: Program): number {
   let count = 0;
@@ -183,8 +185,9 @@ function sizeOf({ body }: Program): number {
 export function simplify(given: Program, options: SimplifyOptions = {}): Program {
   let program = given;
   // A kernel is simplified at several stages, so each can stop once it gains little.
-  const worthwhile = options.eager ? 0.97 : 1;
-  for (let round = 0, size = options.eager ? sizeOf(given) : Infinity; round < MOST_ROUNDS; round++) {
+  const first = sizeOf(given);
+  const worthwhile = first > LARGE ? 0.8 : options.eager ? 0.97 : 1;
+  for (let round = 0, size = worthwhile < 1 ? first : Infinity; round < MOST_ROUNDS; round++) {
     const simplifier = new Simplifier(new SharingBuilder(program.buffers), program, options);
     program = removeDeadCode(simplifier.run(program));
     const count = sizeOf(program);

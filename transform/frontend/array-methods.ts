@@ -16,6 +16,12 @@ import { boolean, known, never, nothing, number, type Compound, type Value } fro
 function reduce(call: Call, backwards: boolean): Value {
   const { context, node, args } = call;
   const index = (k: Atom): Atom => (backwards ? call.fromEnd(k) : k);
+  const { inMemory, fields } = call.array.region.find();
+  if (!inMemory && [...fields.values()].some(({ kind }) => kind === 'known')) {
+    // Functions that are composed one by one make a new closure at each step, which no loop can hold.
+    const indexes = Array.from(fields.keys(), (_, k) => index(k));
+    return indexes.reduce((total, i) => call.visit(i, total), args[1] ?? call.at(indexes.shift()!));
+  }
   const total = variable(context, node, 'total');
   if (args.length < 2) context.b.check(context.m.lt(0, call.length), 'reduce of an empty array needs a first value');
   total.write(args[1] ?? heap.assignedElementAt(context, call.array, index(0), node), node);

@@ -2,16 +2,17 @@
 import type { ts } from 'ts-morph';
 import type { Atom } from '../../runtime/ir/ir.js';
 import { arityOf, primitives, type Primitive } from '../../runtime/ir/primitives.js';
-import { arrayFrom, arrayOf, constructArray, fieldsOf, tabulateLike } from './array-making.js';
+import { arrayFrom, arrayOf, constructArray, fieldsOf } from './array-making.js';
 import { collectionType, eachPair } from './collections.js';
 import type { Context } from './context.js';
 import { isPresent, misuse, present, toNumber, truthy, unwrapped } from './convert.js';
 import { deepCopy } from './copies.js';
-import { copyFields } from './dictionaries.js';
+import { copyFields, fieldNames } from './dictionaries.js';
+import { errorType } from './exceptions.js';
 import { holding } from './functions.js';
 import { ITERATOR } from './generators.js';
 import { elementAt, lengthOf, newRecord, newRegion, readField } from './heap.js';
-import { holds, IDENTITY, OBJECT } from './hidden.js';
+import { holds, OBJECT } from './hidden.js';
 import { dateType, hostElements, hostName, hostOperator, joinedText } from './host/members.js';
 import { CLASS, mayBeInstance } from './instances.js';
 import { writeMember } from './members.js';
@@ -19,7 +20,7 @@ import { hasField } from './operators.js';
 import { either } from './slots.js';
 import { TYPED_ARRAYS } from './typed-arrays.js';
 import { byCase } from './unions.js';
-import { boolean, known, never, nothing, NULL, number, type Known, type Value } from './values.js';
+import { boolean, known, nothing, NULL, number, type Known, type Value } from './values.js';
 
 export type Call = NonNullable<Known['call']>;
 
@@ -153,11 +154,23 @@ export const hasOwnProperty = (context: Context, at: ts.Node, self: Value): Valu
     hasOwn(context, record, key, node),
   );
 
+/** An instance with no fields, which also stands for the prototype. */
+function ofSameClass(context: Context, given: Value, node: ts.Node): Value {
+  const model = present(context, given, node);
+  if (!holds(model, CLASS)) return misuse(context, model, node, 'an instance');
+  const fields = new Map([[CLASS, readField(context, model, CLASS, node)]]);
+  return newRecord(context, newRegion(context, node, 'record'), fields, node);
+}
+
 function objectMember(context: Context, name: string): Value | undefined {
   if (name === 'freeze' || name === 'seal') return callable('Object.freeze', ([value = nothing]) => value);
   if (name === 'assign') return callable('Object.assign', (args, node) => assignFields(context, args, node));
+  if (name === 'getPrototypeOf')
+    return callable('Object.getPrototypeOf', ([given = nothing], node) => ofSameClass(context, given, node));
   if (name === 'create' || name === 'fromEntries') {
     return callable(`Object.${name}`, ([given = nothing], node) => {
+      if (name === 'create' && holds(given, CLASS) && fieldNames(given).length === 0)
+        return ofSameClass(context, given, node);
       const record = newRecord(context, newRegion(context, node, 'record'), new Map(), node);
       if (name === 'fromEntries')
         eachPair(context, given, node, (key, value) => writeMember(context, record, key, value, node));
@@ -191,7 +204,7 @@ function objectMember(context: Context, name: string): Value | undefined {
 }
 
 /** JavaScript's own functions of their arguments alone, beyond those that are compiled. */
-const HOST_GLOBALS = /^(parse(Int|Float)|JSON|Intl|RegExp|(en|de)codeURI(Component)?)$/;
+const HOST_GLOBALS = /^(parse(Int|Float)|JSON|Intl|process|RegExp|(en|de)codeURI(Component)?)$/;
 
 export function globalValue(context: Context, at: ts.Identifier): Value | undefined {
   const name = at.text;
@@ -212,10 +225,7 @@ export function globalValue(context: Context, at: ts.Identifier): Value | undefi
   if (name === 'Object') return namespace(context, name, (member) => objectMember(context, member));
   if (name === 'Array' || Object.hasOwn(TYPED_ARRAYS, name)) return arrayType(context, name);
   if (name === 'Boolean') return callable(name, ([value = nothing], node) => boolean(truthy(context, value, node)));
-  if (name.endsWith('Error')) {
-    const call: Call = (args) => ({ kind: 'opaque', why: 'an error can only be thrown', text: args.slice(0, 1) });
-    return callable(name, call, { construct: call });
-  }
+  if (name.endsWith('Error')) return errorType(name);
   if (name === 'String')
     return namespace(context, name, onHost, {
       host: name,

@@ -4,9 +4,11 @@ import { callFunction, inFrame, inline, restsOf } from './calls.js';
 import { constantBinding, CONTENTS, depthOf, newBox, scopeWith } from './captures.js';
 import { Scope, type Context } from './context.js';
 import { unwrapped } from './convert.js';
+import { errorType, isErrorType } from './exceptions.js';
 import { lowerExpression, lowerIdentifier, propertyName } from './expressions.js';
 import { calledOn, closure, holding, lowerThis } from './functions.js';
 import { freeze, newRecord, newRegion, readField, writeField } from './heap.js';
+import { hostInstance } from './host/fallback.js';
 import { CLASS, classOf, readFrom, defineField } from './instances.js';
 import { isCaching, MODULE_STATE } from './module-state.js';
 import { isBuilding } from './modules.js';
@@ -21,7 +23,7 @@ const SUPER_CALL = '[[super]]';
 function baseOf(context: Context, node: ts.ClassLikeDeclaration): Value | undefined {
   const [parent] = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types ?? [];
   const base = parent && lowerExpression(context, parent.expression);
-  if (!base || base.kind === 'never' || classOf(base)) return base;
+  if (!base || base.kind === 'never' || classOf(base) || isErrorType(base)) return base;
   return context.refuse(parent, 'a class can extend only one that has source; hold the other in a field instead');
 }
 
@@ -117,6 +119,7 @@ export function classValue(context: Context, node: ts.ClassLikeDeclaration): Val
   if (decorated) return context.refuse(decorated, 'decorators cannot be compiled; wrap the function by hand');
   const extended = baseOf(context, node);
   if (extended?.kind === 'never') return never;
+  if (extended && isErrorType(extended)) return errorType(node.name?.text ?? 'an error', node);
   const base = classOf(extended);
   const scope = scopeWith(context, extended ? { [BASE]: extended } : {}, context.scope);
   const [key, name] = [context.keyOf(node, 'class'), node.name?.text ?? 'a class'];
@@ -157,6 +160,8 @@ export function classValue(context: Context, node: ts.ClassLikeDeclaration): Val
     class: own,
     source: node,
     construct: (args, call) => {
+      const hosted = hostInstance(context, value, node, args, call);
+      if (hosted) return hosted;
       const self = newRecord(context, newRegion(context, call, 'record'), new Map([[CLASS, value]]), call);
       own.initialise(self, args, call);
       return self;

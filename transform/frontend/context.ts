@@ -122,6 +122,8 @@ export class Context {
   scope = new Scope();
   frame: Frame = { key: '', targets: [] };
   loopDepth = 0;
+  /** How many calls of host code have been lowered. */
+  lookUps = 0;
   /** The innermost `try` that would catch a throw. */
   handler?: Handler;
   /** The top-level statement that is being evaluated. */

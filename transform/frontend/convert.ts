@@ -6,6 +6,7 @@ import type { Context } from './context.js';
 import { generated } from './generators.js';
 import { hiddenNumber, holds, identityOf, KEYS, OBJECT, TIME } from './hidden.js';
 import { hostElements, hostOperator, joinedText } from './host/members.js';
+import { callMethod, hasMethod } from './instances.js';
 import { sortOf } from './shapes.js';
 import { isInFunction } from './syntax.js';
 import { atomByCase, byCase } from './unions.js';
@@ -44,6 +45,8 @@ export function toNumber(context: Context, given: Value, node: ts.Node): Atom {
   if (value.kind === 'string' && value.spells !== undefined) return value.spells;
   if (value.kind === 'union') return atomByCase(context, value, node, 0, (each) => toNumber(context, each, node));
   if (holds(value, TIME)) return hiddenNumber(context, value, TIME, node);
+  if (value.kind === 'compound' && hasMethod(context, value, 'valueOf', node))
+    return toNumber(context, callMethod(context, value, 'valueOf', node), node);
   if (value.kind === 'string' || holds(value, OBJECT))
     return toNumber(
       context,

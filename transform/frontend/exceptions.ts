@@ -9,16 +9,41 @@ import { bindPattern, declare } from './patterns.js';
 import { openGroups } from './recursion.js';
 import { lowerStatement } from './statements.js';
 import { someNode } from './syntax.js';
-import type { Value } from './values.js';
+import { known, type Value } from './values.js';
 
 export interface Handler {
   /** True until something is thrown. */
   cell: Name;
+  /** The cell that tells what was thrown, by its index in `classes`: each has the names of a class and those above it. */
+  thrown: Name;
+  classes: string[][];
   /** How many solvers and recursions it is within. A throw cannot leave one. */
   enclosures: number;
 }
 
-const CAUGHT: Value = { kind: 'opaque', why: 'an error that was caught can only be printed or thrown', text: [] };
+const ONLY_THROWN = 'an error can only be printed, thrown, or tested with instanceof where it is caught';
+
+/** An error keeps only its message. */
+export function errorType(name: string, source?: ts.Node): Value {
+  const call = (args: Value[]): Value => ({ kind: 'opaque', why: ONLY_THROWN, text: args.slice(0, 1) });
+  return known({ key: name, name, call, construct: call, isError: true, source });
+}
+
+export const isErrorType = (value: Value): boolean =>
+  value.kind === 'known' && value.options.every(({ isError }) => isError);
+
+function lineageOf(type: ts.Type): string[] {
+  return [type.symbol?.name, ...(type.getBaseTypes() ?? []).flatMap(lineageOf)];
+}
+
+function caught({ b, m }: Context, { thrown, classes }: Handler): Value {
+  const isOf = (name: string): Atom => {
+    const index = b.get(thrown);
+    b.check(m.le(0, index), 'the class of this error is not known; catch it where it is made with new');
+    return classes.reduce<Atom>((any, names, i) => m.or(any, names.includes(name) && m.eq(index, i)), false);
+  };
+  return { kind: 'opaque', why: ONLY_THROWN, text: [], isOf };
+}
 
 const enclosuresOf = (context: Context): number => context.solverCalls.length + openGroups(context).length;
 
@@ -28,6 +53,10 @@ export const catching = (context: Context): Name | undefined =>
 
 export function lowerThrow(context: Context, node: ts.ThrowStatement): Flow {
   const flag = catching(context);
+  if (flag && ts.isNewExpression(node.expression)) {
+    const { thrown, classes } = context.handler!;
+    context.b.set(thrown, classes.push(lineageOf(context.checker.getTypeAtLocation(node.expression))) - 1);
+  }
   if (flag) context.b.set(flag, false);
   else fail(context, node);
   return { jumps: [], continues: false };
@@ -89,13 +118,14 @@ export function lowerTry(context: Context, { tryBlock, catchClause, finallyBlock
   // A throw would skip the `finally` block.
   const outer = finallyBlock ? undefined : handler;
   let flow = onward;
-  context.handler = flag ? { cell: flag, enclosures: enclosuresOf(context) } : outer;
+  const own = flag && { cell: flag, thrown: b.cell(-1, 'thrown'), classes: [], enclosures: enclosuresOf(context) };
+  context.handler = own || outer;
   const block = b.nested(() => (flow = lowerStatement(context, tryBlock)));
   context.handler = outer;
   b.block.push({ kind: 'if', args: [true], then: block, else: [] });
   const recover = (): Flow => {
     const name = catchClause!.variableDeclaration?.name;
-    if (name) bindPattern(context, name, CAUGHT, (each, value) => declare(context, each, value));
+    if (name && own) bindPattern(context, name, caught(context, own), (each, value) => declare(context, each, value));
     return lowerStatement(context, catchClause!.block);
   };
   const tried = { jumps: flow.jumps, continues: flow.continues };

@@ -19,7 +19,7 @@ import { moduleValue } from './modules.js';
 import { applyBinary, applyUnary, typeOf } from './operators.js';
 import { assignPattern, placeOf } from './patterns.js';
 import { either } from './slots.js';
-import { bare, isAssignmentOperator, isCalled, isIncrement, isWrapper, memberName } from './syntax.js';
+import { bare, isAssignmentOperator, isCalled, isIncrement, isTested, isWrapper, memberName } from './syntax.js';
 import { byCase, narrowed } from './unions.js';
 import { boolean, never, nothing, NULL, number, type Value } from './values.js';
 
@@ -212,7 +212,7 @@ function lowerChain(context: Context, node: Link, rest: (value: Value) => Value,
       return byCase(context, present(context, owner, node), node, follow);
     const member = ts.isPropertyAccessExpression(node)
       ? (tallyAt(context, node) ?? readMember(context, owner, memberName(node.name), node.name))
-      : readMember(context, owner, lowerExpression(context, node.argumentExpression), node, lenient);
+      : readMember(context, owner, lowerExpression(context, node.argumentExpression), node, lenient || isTested(node));
     return rest(isCalled(node) ? calledOn(member, unwrapped(owner)) : typed(context, member, node));
   };
   const guarded = (owner: Value): Value =>

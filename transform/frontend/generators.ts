@@ -1,14 +1,14 @@
 // A generator is inlined where it is read, with the reader's code in the place of each `yield`.
 import type { ts } from 'ts-morph';
 import { emptyArray } from './array-making.js';
-import { callValue, inline } from './calls.js';
+import { inline } from './calls.js';
 import type { Context, Scope } from './context.js';
-import { present, toArray, unwrapped } from './convert.js';
+import { present, toArray } from './convert.js';
 import { lowerExpression } from './expressions.js';
 import { branch, jumpTo, onward, type Flow } from './flow.js';
-import { calledOn } from './functions.js';
-import { append, elementAt, lengthOf, readField } from './heap.js';
-import { CLASS, readProperty } from './instances.js';
+
+import { append, elementAt, lengthOf } from './heap.js';
+import { callMethod, hasMethod } from './instances.js';
 import type { FunctionNode } from './syntax.js';
 import { known, never, nothing, type Known, type Pass, type Value } from './values.js';
 
@@ -49,11 +49,8 @@ export function generator(
 
 /** What a record's `[Symbol.iterator]` gives, if it has one. */
 export function iteratorOf(context: Context, value: Value, node: ts.Node): Value | undefined {
-  if (value.kind !== 'compound') return undefined;
-  const classes = unwrapped(readField(context, value, CLASS, node));
-  const inherits = classes.kind === 'known' && classes.options.some((option) => option.class?.members.has(ITERATOR));
-  if (!inherits && !value.region.find().fields.has(ITERATOR)) return undefined;
-  return callValue(context, calledOn(readProperty(context, value, ITERATOR, node), value), [], node);
+  const isIterable = value.kind === 'compound' && hasMethod(context, value, ITERATOR, node);
+  return isIterable ? callMethod(context, value, ITERATOR, node) : undefined;
 }
 
 export const generatorIn = (value: Value): Known['iterate'] =>

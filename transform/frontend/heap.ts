@@ -243,3 +243,10 @@ export function tabulate(
   context.loop(0, length, (i) => initialise(context, array, i, element(i), node), { label: 'i' });
   return array;
 }
+
+/** Takes an array's elements away, so that a path fails if it reads one before writing it. */
+export function emptied(context: Context, array: Compound, node: ts.Node): Compound {
+  context.facts.learn(array.region.find(), 'holey', true);
+  context.loop(0, lengthOf(context, array), (i) => elementSlot(context, array, i).write(nothing, node));
+  return array;
+}

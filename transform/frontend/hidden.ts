@@ -32,7 +32,9 @@ export const hiddenNumber = (context: Context, record: Compound, field: string, 
   toNumber(context, hiddenField(context, record, field, node), node);
 
 export const wrapping = (context: Context, field: string, atom: Atom, node: ts.Node): Compound =>
-  newRecord(context, newRegion(context, node, 'record'), new Map([[field, number(atom)]]), node);
+  context.apart(node, field, () =>
+    newRecord(context, newRegion(context, node, 'record'), new Map([[field, number(atom)]]), node),
+  );
 
 export function identityOf(context: Context, record: Compound, node: ts.Node): Atom {
   record.region.find().field(context.facts, IDENTITY);

@@ -87,7 +87,7 @@ function read(context: Context, schema: Schema, index: Atom, node: ts.Node, froz
         );
       }
       const parts: [string, Schema][] = schema.kind === 'record' ? schema.fields : [[ENTRIES, schema.entries]];
-      const fields = new Map(parts.map(([name, field]) => [name, child(field)]));
+      const fields = new Map(parts.map(([name, field]) => [name, context.apart(node, name, () => child(field))]));
       return record(fields);
     }
     case 'array': {

@@ -78,6 +78,18 @@ export function readProperty(context: Context, record: Compound, name: string, n
   return withMember(context, record, name, node, (member) => readFrom(context, member, record, node), own);
 }
 
+export function hasMethod(context: Context, record: Compound, name: string, node: ts.Node): boolean {
+  const classes = unwrapped(readField(context, record, CLASS, node));
+  return (
+    holds(record, name) ||
+    (classes.kind === 'known' && classes.options.some((option) => option.class?.members.has(name)))
+  );
+}
+
+/** Calls one that takes no arguments. */
+export const callMethod = (context: Context, record: Compound, name: string, node: ts.Node): Value =>
+  callValue(context, calledOn(readProperty(context, record, name, node), record), [], node);
+
 /** Where classes share a layout, the one that is at fault may never be the record's, so only a run can tell. */
 function forbid(context: Context, record: Compound, message: string, node: ts.Node): Value {
   if (!record.region.find().merged) return context.refuse(node, message);
@@ -134,6 +146,8 @@ export function isInstance(context: Context, given: Value, type: Value, node: ts
   }
   const builtIn = type.kind === 'known' && type.options.length === 1 ? type.options[0] : undefined;
   if (builtIn?.name === 'Error' && record.kind === 'opaque' && record.text) return boolean(true);
+  if (builtIn?.isError && record.kind === 'opaque' && record.isOf) return boolean(record.isOf(builtIn.name));
+  if (builtIn?.isError && record.kind !== 'opaque' && !holds(record, OBJECT)) return boolean(false);
   if (holds(record, OBJECT))
     return hostOperator(context, (x, y) => `${x} instanceof ${y}`, [given, type], 'boolean', node);
   if (builtIn && Object.hasOwn(BUILT_IN, builtIn.name) && !wanted) {

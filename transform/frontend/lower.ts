@@ -6,8 +6,10 @@ import type { OutputSchema } from '../../runtime/model/outputs.js';
 import { realColumns } from '../../runtime/model/params.js';
 import { lowerCalls } from '../calls/lower.js';
 import { limitNesting } from '../calls/nesting.js';
+import { removeDeadCode } from '../core/dead-code.js';
 import { simplify } from '../core/simplify.js';
 import { lowerSections } from '../solvers/sections.js';
+import { holds, OBJECT } from './hidden.js';
 import { Fallbacks } from './host/fallback.js';
 import { stageHost } from './host/stage.js';
 import { holderValue, rngValue } from './library.js';
@@ -21,6 +23,7 @@ import { lowerOutputs } from './outputs.js';
 import { forgetUnread, SchemaReader } from './schema.js';
 import { Facts } from './shapes.js';
 import { OUTLIVES } from './slots.js';
+import { number } from './values.js';
 
 export interface ModelSource {
   name: string;
@@ -47,7 +50,8 @@ function lowerOnce(context: Context, model: ModelSource, schema: Schema): Return
   context.locate(node);
   loadModules(context);
   const args = [readParams(context, schema, 0, node), rngValue(context), holderValue(context)];
-  const result = present(context, callValue(context, symbolValue(context, model.symbol, node), args, node), node);
+  const given = present(context, callValue(context, symbolValue(context, model.symbol, node), args, node), node);
+  const result = holds(given, OBJECT) ? number(toNumber(context, given, node)) : given;
   if (result.kind === 'compound' || result.kind === 'known' || result.kind === 'boolean')
     return lowerOutputs(context, result, node);
   return { result: toNumber(context, result, node) };
@@ -108,7 +112,7 @@ function attempt(
   if (refusals.length) return { outcome: refusals, hasShared };
   lowerSections(b, sections, realColumns(schema));
   limitNesting(b);
-  const program = simplify(b.finish(result, context.sites));
+  const program = simplify(removeDeadCode(b.finish(result, context.sites)));
   forgetUnread(schema, (column) => column in program.buffers || (!!host && column in host.program.buffers));
   const site = siteOf(ts.getNameOfDeclaration(model.declaration) ?? model.declaration, fileName);
   return {
@@ -118,13 +122,16 @@ function attempt(
 }
 
 export function lowerModel(checker: ts.TypeChecker, model: ModelSource, options: LowerOptions): ModelIr | Refusal[] {
-  for (const shares of [true, false]) {
-    const fallbacks = new Fallbacks(model.declaration, options.reached);
+  // A shared routine knows less of its arguments than an inlined call, and date code that the host runs by choice can
+  // do less than compiled code. Either may be why the model is refused.
+  for (let [mayChoose, shares] = [true, true]; ; mayChoose = false) {
+    const fallbacks = new Fallbacks(model.declaration, options.reached, mayChoose);
     let last: Attempt;
     do last = attempt(checker, model, options, fallbacks, shares);
     while (Array.isArray(last.outcome) && fallbacks.replan(last.outcome));
-    // A shared routine knows less of its arguments than an inlined call, which may be why it was refused.
-    if (!Array.isArray(last.outcome) || !last.hasShared) return last.outcome;
+    if (!Array.isArray(last.outcome)) return last.outcome;
+    if (fallbacks.chosen.size > 0) continue;
+    if (!last.hasShared) return last.outcome;
+    shares = false;
   }
-  throw new Error('an attempt that shares nothing is the last');
 }

@@ -119,7 +119,7 @@ export function readMember(
   context.locate(node);
   if (owner.kind === 'union')
     return byCase(context, owner, node, (each) => readMember(context, each, givenKey, node, lenient));
-  if (owner.kind === 'opaque' && owner.text) return owner;
+  if (owner.kind === 'opaque' && owner.text) return { ...owner, isOf: undefined };
   if (owner.kind === 'number' && name !== undefined && !(name in Number.prototype)) return nothing;
   if (owner.kind === 'known') {
     const memberOf = (option: Known): Value | undefined =>

@@ -9,7 +9,7 @@ import { Scope, siteOf, type Context } from './context.js';
 import { unwrapped } from './convert.js';
 import { lowerExpression } from './expressions.js';
 import { closure } from './functions.js';
-import { freeze, newRecord, newRegion, readField, writeField } from './heap.js';
+import { emptied, freeze, newRecord, newRegion, readField, writeField } from './heap.js';
 import { fallbacksOf } from './host/fallback.js';
 import { CLOCK, hostName } from './host/members.js';
 import { sourceOf } from './host/source.js';
@@ -125,6 +125,21 @@ function isVariable(context: Context, declaration: ts.Declaration): boolean {
   return changesAt(context, symbol, false).all.some(isAssigned);
 }
 
+/** An array that is made blank, for functions to work in. Each path may have its own, if it reads only what it wrote. */
+function isScratch(context: Context, declaration: ts.Declaration): boolean {
+  if (
+    !ts.isVariableDeclaration(declaration) ||
+    !declaration.initializer ||
+    !ts.isNewExpression(declaration.initializer)
+  )
+    return false;
+  const [length] = declaration.initializer.arguments ?? [];
+  const isSized = length && context.checker.getTypeAtLocation(length).flags & ts.TypeFlags.NumberLike;
+  if (!isSized || !/Array$/.test(declaration.initializer.expression.getText())) return false;
+  const { all, statements } = changesAt(context, context.checker.getSymbolAtLocation(declaration.name)!, true);
+  return all.length > 0 && statements.length === 0 && !all.some((change) => isCaching(context.checker, change));
+}
+
 /** A module's variable, as the left side of an assignment. */
 export function modulePlace(context: Context, node: ts.Identifier): Place {
   const declaration = symbolAt(context.checker, node)?.valueDeclaration;
@@ -216,6 +231,7 @@ function constantValue(context: Context, declaration: ts.Declaration, use: ts.No
     constants.set(declaration, 'pending');
     const value = atLoad(context, declaration, () => {
       const first = evaluate(context, declaration, use);
+      if (first.kind === 'compound' && isScratch(context, declaration)) return emptied(context, first, declaration);
       return isVariable(context, declaration) ? newBox(context, declaration, first) : first;
     });
     constants.set(declaration, value);
@@ -223,7 +239,7 @@ function constantValue(context: Context, declaration: ts.Declaration, use: ts.No
   }
   const value = constants.get(declaration)!;
   if (value === 'pending') return context.refuse(use, 'this constant is defined by itself; give it a value first');
-  return freeze(context, value, !isBuilding(context, declaration));
+  return freeze(context, value, !isBuilding(context, declaration) && !isScratch(context, declaration));
 }
 
 function evaluate(context: Context, declaration: ts.Declaration, use: ts.Node): Value {

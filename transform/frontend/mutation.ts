@@ -214,3 +214,15 @@ export function changesOf(
   }
   return found;
 }
+
+/** Whether a function may change what it is given, or its `this`, other than by filling a cache. */
+export function changesArguments(checker: ts.TypeChecker, node: ts.SignatureDeclaration): boolean {
+  const names = node.parameters.flatMap(({ name }) => boundNames(name));
+  const uses = names.flatMap((name) =>
+    new Search(checker, node).usesOf(name.parent, [name.text], [node.getSourceFile()]),
+  );
+  return [...uses, ...thisUses(node)].some((use) => {
+    const change = new Search(checker, node).changeOf(use);
+    return change !== undefined && !isCaching(checker, change);
+  });
+}

@@ -3,13 +3,13 @@ import type { ts } from 'ts-morph';
 import type { Atom, Name } from '../../runtime/ir/ir.js';
 import { COUNT, LAYOUT, OUTPUTS, WEIGHTS, type OutputSchema } from '../../runtime/model/outputs.js';
 import type { Context } from './context.js';
-import { isPresent } from './convert.js';
+import { isPresent, toNumber } from './convert.js';
 import { ENTRIES, fieldNames, withEntries, type Entries } from './dictionaries.js';
 import { elementAt, lengthOf } from './heap.js';
-import { holds, isBuiltInObject } from './hidden.js';
+import { holds, isBuiltInObject, OBJECT } from './hidden.js';
 import { readOwn } from './instances.js';
 import type { Region } from './shapes.js';
-import { describe, never, type Compound, type Value } from './values.js';
+import { describe, never, number, type Compound, type Value } from './values.js';
 
 const NUMBER: OutputSchema = { kind: 'number' };
 const CURES: Partial<Record<Value['kind'], string>> = {
@@ -60,6 +60,9 @@ class OutputWriter {
     const { b, m } = context;
     if (value.kind === 'never') return NUMBER;
     if (value.kind === 'number') return (b.store(OUTPUTS, this.advance(this.stored), value.atom), NUMBER);
+    // What a package without types gives is taken for a number.
+    if (value.kind === 'union' || holds(value, OBJECT))
+      return this.write(number(toNumber(context, value, this.node)), name);
     if (value.kind === 'maybe') {
       const presence = this.steady(m.select(isPresent(context, value), 1, 0), 'must be defined, or not,', name);
       const schema: OutputSchema = { kind: 'optional' };

@@ -14,7 +14,7 @@ import { readMember, writeMember } from './members.js';
 import { isCaching, MODULE_STATE } from './module-state.js';
 import { modulePlace } from './modules.js';
 import { either } from './slots.js';
-import { assignsTo, bare, boundNames, memberName } from './syntax.js';
+import { assignsTo, bare, boundNames, isTested, memberName } from './syntax.js';
 import { never, number, UNDEFINED, type Value } from './values.js';
 
 export interface Place {
@@ -30,7 +30,7 @@ export function placeOf(context: Context, node: ts.Expression): Place {
       ? memberName(node.name)
       : lowerExpression(context, node.argumentExpression);
     return {
-      read: () => readMember(context, owner, key, node),
+      read: () => readMember(context, owner, key, node, isTested(node)),
       write: (value) => writeMember(context, owner, key, value, node),
     };
   }
@@ -122,7 +122,7 @@ function destructure(
       owner,
       part.key ? taken.at(-1)! : number(position),
       part.node,
-      part.fallback !== undefined || isText,
+      part.fallback !== undefined || isText || isTested(part.node),
     );
     part.receive(withDefault(context, value, part.fallback));
   });

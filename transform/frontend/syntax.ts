@@ -183,3 +183,31 @@ export function stepOf(node: ts.Node): { name: string; step: number } | undefine
   const step = ts.isNumericLiteral(sum.right) ? sign * Number(sum.right.text) : 0;
   return step !== 0 && Number.isInteger(step) ? { name, step } : undefined;
 }
+
+function isTest(node: ts.Node): boolean {
+  const { parent } = node;
+  if (isWrapper(parent)) return isTest(parent);
+  if (ts.isPrefixUnaryExpression(parent)) return parent.operator === SyntaxKind.ExclamationToken;
+  if (ts.isConditionalExpression(parent)) return parent.condition === node;
+  if (ts.isIfStatement(parent) || ts.isWhileStatement(parent) || ts.isTypeOfExpression(parent)) return true;
+  if (!ts.isBinaryExpression(parent))
+    return ts.isOptionalChain(parent) && !!(parent as ts.CallChain).questionDotToken && parent.expression === node;
+  const operator = parent.operatorToken.getText();
+  if (/^(&&|\|\||\?\?)=?$/.test(operator)) return parent.left === node || isTest(parent);
+  return (
+    /^[=!]==?$/.test(operator) && [parent.left, parent.right].some((side) => /^(undefined|null)$/.test(side.getText()))
+  );
+}
+
+const testedCache = new WeakMap<ts.Node, boolean>();
+
+/** Whether the code allows for this element to be missing: it tests it, or the variable that it puts it in. */
+export function isTested(node: ts.Node): boolean {
+  if (!testedCache.has(node)) {
+    const holder = ts.isBindingElement(node) ? node : ts.isVariableDeclaration(node.parent) ? node.parent : undefined;
+    const scope = holder && ts.findAncestor(holder, (each) => ts.isBlock(each) || ts.isFunctionLike(each));
+    const uses = scope ? identifiersIn(scope).filter(({ text }) => text === holder.name.getText()) : [];
+    testedCache.set(node, isTest(node) || uses.some(isTest));
+  }
+  return testedCache.get(node)!;
+}

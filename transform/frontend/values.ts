@@ -60,6 +60,8 @@ export interface Known {
   /** A built-in method, which is tied to the array that it was read from. */
   hasReceiver?: boolean;
   class?: Class;
+  /** A class of errors. */
+  isError?: boolean;
   /** The function or class of the user's that it is. */
   source?: ts.Node;
   /** JavaScript for it, if host code can name it. */
@@ -101,6 +103,8 @@ export interface Opaque {
   kind: 'opaque';
   why: string;
   text?: (string | Value)[];
+  /** For an error that was caught: whether it is of the class with this name. */
+  isOf?: (name: string) => Atom;
 }
 
 /** The elements of an array, as arguments. */

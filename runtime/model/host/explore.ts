@@ -1,10 +1,12 @@
 // Runs a program on all its paths at once, to find the arguments that its host functions can be given.
 // It is an abstract interpreter. A branch on a draw takes both sides, and states join again where their flags agree.
+// Where paths drift too far apart to join, as in a recursion, it takes single walks instead.
 // What it misses is missing from a table, which fails the path that needs it: it cannot make a number wrong.
 import { blocksOf, definedBy, isName, OPEN_LOOP_LIMIT, stateWritten, walk } from '../../ir/ir.js';
 import type { Atom, Block, Name, Statement, StatementOf } from '../../ir/ir.js';
 import { primitives } from '../../ir/primitives.js';
 import type { Host } from '../model.js';
+import { Coins } from './coins.js';
 import { ANY, applyOp, combinations, isOne, oneOf, type Possible } from './possible.js';
 import { elementOf, State } from './state.js';
 
@@ -19,6 +21,8 @@ export interface World {
 const MOST_GUESSES_WITHOUT_CALLS = 2 ** 4;
 /** The most entries that one call of a host function adds to its table. */
 const MOST_COMBINATIONS = 2 ** 16;
+/** An exploration that is all or nothing stops after this many branches have gone both ways. */
+const MOST_FORKS = 2 ** 12;
 /** The most states that their flags keep apart. */
 const MOST_STATES = 8;
 
@@ -28,9 +32,13 @@ type Step = (states: State[]) => State[];
 export class Explorer {
   /** Whether every call that a path can make has been found. */
   isComplete = true;
+  /** Whether it stopped, as the paths had drifted apart. */
+  isLost = false;
+  private coins?: Coins;
   private allOrNothing = false;
   /** How many states there are. */
   private alive = 1;
+  private forks = 0;
   private readonly slots = new Map<Atom, number>();
   private readonly buffers = new Map<Name, number>();
   private readonly literals: [number, Possible][] = [];
@@ -56,10 +64,32 @@ export class Explorer {
   /** With `allOrNothing`, it stops as soon as it is incomplete. */
   run(allOrNothing: boolean): void {
     this.allOrNothing = allOrNothing;
-    const step = this.block(this.host.program.body, [], []);
+    const steps = this.steps(this.host.program.body, [], []);
+    steps.reduce((states, step) => (states.length ? step(states) : states), [this.first()]);
+  }
+
+  private first(): State {
     const state = State.first(this.slots.size, this.buffers.size);
     for (const [slot, value] of this.literals) state.slots[slot] = value;
-    step([state]);
+    return state;
+  }
+
+  /** Walks through the program, deciding by chance what the draws would, for as long as `goesOn` says. */
+  walk(goesOn: () => boolean): void {
+    const coins = (this.coins = new Coins());
+    this.isComplete = false;
+    const steps = this.steps(this.host.program.body, [], []);
+    // What comes before the first toss is the same on every walk.
+    let [start, shared] = [this.first(), 0];
+    do {
+      let states = [start.copy()];
+      for (let i = shared; i < steps.length && states.length; i++) {
+        states = steps[i](states);
+        if (coins.tosses === 0 && states.length && blocksOf(this.host.program.body[i]).length)
+          [start, shared] = [states[0].copy(), i + 1];
+      }
+      coins.endWalk(states.length === 0);
+    } while (coins.tosses > 0 && goesOn());
   }
 
   private slot(atom: Atom): number {
@@ -71,11 +101,11 @@ export class Explorer {
   }
 
   /** `flags` and `live` are the names from outside that matter after the block, or in a later pass. */
-  private block(block: Block, flags: Name[], live: Name[]): Step {
+  private steps(block: Block, flags: Name[], live: Name[]): Step[] {
     const lastUse = new Map<Atom, number>();
     block.forEach((s, i) => walk([s], (inner) => namesIn(inner).forEach((name) => lastUse.set(name, i))));
     let own: Name[] = [];
-    const steps = block.map((s, i) => {
+    return block.map((s, i) => {
       const isUsedFrom = (position: number) => (name: Name) => (lastUse.get(name) ?? -1) >= position;
       own = own.filter(isUsedFrom(i));
       if (s.kind !== 'if' && s.kind !== 'loop') {
@@ -88,8 +118,12 @@ export class Explorer {
       });
       const [inside, after] = [scope(own), scope(own.filter(isUsedFrom(i + 1)))];
       const step = s.kind === 'if' ? this.branch(s, inside, after) : this.loop(s, inside, after);
-      return (states: State[]) => (this.allOrNothing && !this.isComplete ? [] : step(states));
+      return (states: State[]) => (this.isLost || (this.allOrNothing && !this.isComplete) ? [] : step(states));
     });
+  }
+
+  private block(block: Block, flags: Name[], live: Name[]): Step {
+    const steps = this.steps(block, flags, live);
     return (given) => {
       let states = given;
       for (let i = 0; i < steps.length && states.length; i++) states = steps[i](states);
@@ -122,9 +156,12 @@ export class Explorer {
     }
     if (s.kind === 'op') {
       const value = primitives[s.op].value as (a: unknown, b: unknown) => number | boolean;
+      const isTest = primitives[s.op].signature.endsWith('b');
       return this.defining(s.to, (state) => {
         const [x, y] = [state.slots[a], state.slots[b]];
-        return args.length < 3 && isOne(x) && isOne(y) ? value(x, y) : applyOp(s.op, given(state));
+        if (args.length < 3 && isOne(x) && isOne(y)) return value(x, y);
+        const result = applyOp(s.op, given(state));
+        return result === ANY && isTest && this.coins ? this.coins.toss(s) : result;
       });
     }
     if (s.kind === 'store') {
@@ -158,16 +195,20 @@ export class Explorer {
   }
 
   /** The state twice over if the condition can go either way. */
-  private sort(state: State, condition: Possible, whenTrue: State[], whenFalse: State[]): void {
+  private sort(s: Statement, state: State, given: Possible, whenTrue: State[], whenFalse: State[]): void {
+    const condition = given === ANY && this.coins ? this.coins.toss(s) : given;
     if (condition !== ANY) return void (condition ? whenTrue : whenFalse).push(state);
     this.alive++;
+    if (this.allOrNothing && ++this.forks > MOST_FORKS) this.isComplete = false;
     whenTrue.push(state);
     whenFalse.push(state.copy());
   }
 
   /** Joins the states whose flags agree. */
   private merging({ flags, live }: Scope): Step {
-    const [keys, slots] = [flags, live].map((names) => names.map((name) => this.slot(name)));
+    if (this.coins) return (states) => states;
+    const pieces = flags.filter((name) => this.host.markers.includes(name));
+    const [keys, slots, markers] = [flags, live, pieces].map((names) => names.map((name) => this.slot(name)));
     const buffers = [...this.buffers.values()];
     // Any free place will do for the next array or record, and one that is known keeps its contents exact.
     const tops = this.host.allocators.map((name) => this.slot(name));
@@ -177,6 +218,8 @@ export class Explorer {
       for (const state of states) {
         const twin = kept.find((other) => keys.every((key) => other.slots[key] === state.slots[key]));
         const into = twin ?? (kept.length === MOST_STATES ? kept.at(-1) : undefined);
+        if (into && markers.some((marker) => into.slots[marker] !== state.slots[marker]))
+          [this.isLost, this.isComplete] = [true, false];
         if (!into) kept.push(state);
         else {
           for (const top of tops)
@@ -196,7 +239,7 @@ export class Explorer {
       const only = states.length === 1 ? states[0].slots[condition] : ANY;
       if (only !== ANY) return merge((only ? then : otherwise)(states));
       const [whenTrue, whenFalse]: State[][] = [[], []];
-      for (const state of states) this.sort(state, state.slots[condition], whenTrue, whenFalse);
+      for (const state of states) this.sort(s, state, state.slots[condition], whenTrue, whenFalse);
       return merge([...then(whenTrue), ...otherwise(whenFalse)]);
     };
   }
@@ -228,7 +271,7 @@ export class Explorer {
         for (const state of states) {
           const { slots: held } = state;
           held[index] = isWidening ? ANY : applyOp('add', [held[from], pass]);
-          this.sort(state, applyOp('and', [held[going], applyOp('lt', [held[index], held[to]])]), next, done);
+          this.sort(s, state, applyOp('and', [held[going], applyOp('lt', [held[index], held[to]])]), next, done);
         }
         const mayHaveEnded = done.length > left;
         if (mayHaveEnded && (isOpen || next.some((state) => state.slots[to] === ANY))) guesses++;

@@ -16,6 +16,9 @@ const MOST_GUESSES = { forAnyInputs: 2 ** 8, forTheseInputs: 2 ** 12 };
 /** Where arguments depend on inputs with Greeks, as through a rounding, the tables also serve bumps up to this size. */
 const BUMP_REACH = 0.02;
 
+/** Walks end when so many in a row have found no new argument. */
+const [IDLE_WALKS, MOST_WALKS] = [2 ** 6, 2 ** 12];
+
 type Values = Record<Name, number[]>;
 
 class Table {
@@ -29,6 +32,10 @@ class Table {
     private readonly evaluate: (keys: number[]) => unknown,
   ) {
     this.results = new Flattener(layout.result, strings, objects, false);
+  }
+
+  get size(): number {
+    return this.entries.size;
   }
 
   /** Throws what the function threw, if the call is `certain`. */
@@ -85,7 +92,7 @@ export function fillTables(host: Host, params: Flattener, reals: Name[]): Values
     host.tables.map((layout, i) => new Table(layout, params, (keys) => functions.call(i, keys)));
 
   /** `scale` multiplies the inputs with Greeks. Without one they count as unknown. */
-  const explore = (tables: Table[], scale?: number): boolean => {
+  const explorerOf = (tables: Table[], scale?: number): Explorer => {
     const columns: Partial<Values> = Object.assign({}, params.values, ...tables.map(({ results }) => results.values));
     for (const name of reals) columns[name] = scale ? params.values[name].map((x) => x * scale) : undefined;
     const calls = new Map(
@@ -102,17 +109,26 @@ export function fillTables(host: Host, params: Flattener, reals: Name[]): Values
       }),
     );
     const world = { column: (name: Name) => columns[name], tableAt: (name: Name) => calls.get(name) };
-    const explorer = new Explorer(host, world, scale ? MOST_GUESSES.forTheseInputs : MOST_GUESSES.forAnyInputs);
-    explorer.run(!scale);
-    return explorer.isComplete;
+    return new Explorer(host, world, scale ? MOST_GUESSES.forTheseInputs : MOST_GUESSES.forAnyInputs);
   };
 
   return functions.watching(() => {
-    let tables = newTables();
-    if (!explore(tables)) {
-      tables = newTables();
-      for (const scale of [1, 1 - BUMP_REACH, 1 + BUMP_REACH]) explore(tables, scale);
-    }
+    const tables = newTables();
+    const explored = (scale?: number): Explorer => {
+      const explorer = explorerOf(tables, scale);
+      explorer.run(!scale);
+      return explorer;
+    };
+    const general = explored();
+    const exact = general.isComplete || general.isLost ? general : explored(1);
+    if (exact.isLost) {
+      let [size, idle, walks] = [0, 0, 0];
+      explorerOf(tables, 1).walk(() => {
+        const grown = tables.reduce((sum, table) => sum + table.size, 0);
+        [size, idle] = [grown, grown > size ? 0 : idle + 1];
+        return idle < IDLE_WALKS && ++walks < MOST_WALKS;
+      });
+    } else if (exact !== general) for (const scale of [1 - BUMP_REACH, 1 + BUMP_REACH]) explored(scale);
     return Object.assign({}, ...tables.map((table) => table.columns()));
   });
 }

@@ -6,6 +6,7 @@ export type Possible = number | boolean | ReadonlySet<number> | typeof ANY;
 
 /** A larger set counts as `ANY`. */
 const MOST_VALUES = 2 ** 13;
+const MOST_FRACTIONS = 2 ** 6;
 
 export const isOne = (value: Possible): value is number | boolean => typeof value !== 'object';
 const membersOf = (value: Possible): Iterable<number> => (isOne(value) ? [value as number] : value!);
@@ -33,10 +34,13 @@ export function join(a: Possible, b: Possible): Possible {
 /** Each way to take one value of each argument; nothing if there are more than `most`. */
 export function combinations(args: Possible[], most: number): number[][] | undefined {
   if (args.reduce<number>((count, arg) => count * sizeOf(arg), 1) > most) return undefined;
-  return args.reduce<number[][]>(
-    (heads, arg) => heads.flatMap((head) => Array.from(membersOf(arg), (member) => [...head, member])),
-    [[]],
-  );
+  let heads: number[][] = [[]];
+  for (const arg of args) {
+    const longer: number[][] = [];
+    for (const head of heads) for (const member of membersOf(arg)) longer.push([...head, member]);
+    heads = longer;
+  }
+  return heads;
 }
 
 export function applyOp(op: Primitive, args: Possible[]): Possible {
@@ -45,7 +49,16 @@ export function applyOp(op: Primitive, args: Possible[]): Possible {
   if (op === 'and' && (a === false || b === false)) return false;
   if (op === 'or' && (a === true || b === true)) return true;
   const value = primitives[op].value as (...args: unknown[]) => number | boolean;
-  if (args.every(isOne)) return value(a, b, c);
+  if (args.every(isOne)) return value(...args);
   const all = combinations(args, MOST_VALUES);
-  return all ? oneOf(all.map((each) => value(...each))) : ANY;
+  const results = all?.map((each) => value(...each));
+  // Sums of amounts multiply without end, and are seldom an argument of host code.
+  if (
+    !results ||
+    (results.length > MOST_FRACTIONS &&
+      results.some((x) => typeof x === 'number' && !Number.isInteger(x)) &&
+      args.filter((arg) => !isOne(arg)).length > 1)
+  )
+    return ANY;
+  return oneOf(results);
 }

@@ -1,7 +1,7 @@
 // Lays a patch over params. What it leaves alone is shared with them, and nothing is changed in place.
 import type { Schema } from '../../../runtime/model/model.js';
 import type { Path } from '../../../runtime/support/names.js';
-import { isList } from '../../../runtime/model/params.js';
+import { childrenOf, isList } from '../../../runtime/model/params.js';
 import { fold, refuse, shorten } from './given.js';
 import type { Patch } from './patch.js';
 import { label, memberSchema, present } from './places.js';
@@ -30,12 +30,17 @@ export function merge(schema: Schema, old: unknown, patch: Patch, complete = fal
   }
 
   if (inner.kind === 'dictionary') {
-    const before = new Map(Object.entries(old ?? {}));
+    const before = new Map(
+      old instanceof Map ? [...old].map(([key, item]) => [String(key), item]) : Object.entries(old ?? {}),
+    );
     const entries = new Map(complete ? [] : before);
     checkNewKeys(entries, patch, path);
     for (const [key, member] of patch.members!)
       entries.set(String(key), mergeMember(key, before.get(String(key)), member));
-    return Object.fromEntries([...entries].filter(([, value]) => value !== undefined));
+    const kept = [...entries].filter(([, value]) => value !== undefined);
+    if (!inner.isMap) return Object.fromEntries(kept);
+    const keyOf = childrenOf(inner.entries.item)[0].kind === 'number' ? Number : String;
+    return new Map(kept.map(([key, value]) => [keyOf(key), value]));
   }
 
   const items = startingItems(inner, isList(old) ? Array.from(old) : [], patch, path);

@@ -11,6 +11,9 @@ import { label, matches } from './places.js';
 const TRUE = ['true', 'yes', 'y', 'on', '1', 'wahr', 'vrai', 'verdadero', 'vero', 'waar'];
 const FALSE = ['false', 'no', 'n', 'off', '0', 'falsch', 'faux', 'falso', 'onwaar'];
 
+/** A day, or a time with its zone: these mean the same on every machine. */
+const ISO_DATE = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/;
+
 export function readBoolean(text: string): boolean | undefined {
   const word = fold(text);
   return TRUE.includes(word) || (FALSE.includes(word) ? false : undefined);
@@ -38,6 +41,21 @@ function readTime(text: string, given: Given, path: Path, unit?: Unit): number |
 }
 
 function convert(schema: Schema, given: Given, path: Path, unit?: Unit): unknown {
+  if (schema.kind === 'union') {
+    const value = plainValue(given);
+    const readings =
+      given.kind === 'text' && !given.quoted
+        ? schema.cases.filter(({ kind }) => kind === 'number' || kind === 'boolean')
+        : [];
+    const date = schema.cases.every(({ kind }) => kind !== 'string')
+      ? schema.cases.filter(({ kind }) => kind === 'date')
+      : [];
+    return (
+      [...date, ...readings].map((each) => convert(each, given, path, unit)).find((each) => each !== value) ?? value
+    );
+  }
+  if (schema.kind === 'date')
+    return given.kind === 'text' && ISO_DATE.test(given.text) ? new Date(given.text) : plainValue(given);
   if (given.kind === 'literal' && given.value !== null && schema.kind !== 'number') {
     return convert(schema, { kind: 'text', text: String(given.value), where: given.where }, path);
   }

@@ -15,10 +15,14 @@ import { nothing, NULL, PRESENT, type Compound, type Known, type Value } from '.
 import { callHost, RESULTS, type HostCall } from './calls.js';
 import { sourceOf } from './source.js';
 
+/** A code stands for a boolean, a text or an object, and so is never NaN. */
+export type KeyKind = 'number' | 'time' | 'code';
+
 const DEEPEST_VALUE = 8;
 
 export class Arguments {
   readonly keys: Atom[] = [];
+  readonly kinds: KeyKind[] = [];
   isRefused = false;
 
   constructor(
@@ -44,8 +48,9 @@ export class Arguments {
     );
   }
 
-  private key(atom: Atom): string {
+  private key(atom: Atom, kind: KeyKind = 'number'): string {
     if (typeof atom !== 'string') return `(${Object.is(atom, -0) ? '-0' : atom})`;
+    this.kinds.push(kind);
     return `$${this.keys.push(atom) - 1}`;
   }
 
@@ -62,7 +67,8 @@ export class Arguments {
     const { m, strings } = this.context;
     switch (value.kind) {
       case 'never':
-        return this.refuse();
+        // Inside another value, it is a part that no path has set.
+        return this.nesting.depth > 1 ? 'undefined' : this.refuse();
       case 'opaque':
         return this.refuse(value.why);
       case 'number':
@@ -70,11 +76,11 @@ export class Arguments {
       case 'key':
         return `String(${this.key(value.atom)})`;
       case 'boolean':
-        return `!!${this.key(m.select(value.atom, 1, 0))}`;
+        return `!!${this.key(m.select(value.atom, 1, 0), 'code')}`;
       case 'string':
         return typeof value.atom === 'number'
           ? JSON.stringify(strings[value.atom])
-          : `$host.text(${this.key(value.atom)})`;
+          : `$host.text(${this.key(value.atom, 'code')})`;
       case 'maybe':
         return this.optional(value);
       case 'union':
@@ -111,16 +117,23 @@ export class Arguments {
     if (typeof presence !== 'string' || value.value.kind === 'never') return absent;
     // What is under an absent value is stale, and must not be read.
     const exists = isPresent(context, value);
+    const held = value.value;
+    const field =
+      held.kind === 'compound' && !held.region.find().inMemory
+        ? [TIME, OBJECT].find((each) => holds(held, each))
+        : undefined;
     const inner =
-      'atom' in value.value && value.value.kind !== 'boolean'
-        ? { ...value.value, atom: context.m.select(exists, value.value.atom, 0) }
-        : either(
-            context,
-            node,
-            exists,
-            () => this.call((whole) => whole, [value.value]),
-            () => wrapping(context, OBJECT, 0, node),
-          );
+      field && held.kind === 'compound'
+        ? wrapping(context, field, context.m.select(exists, hiddenNumber(context, held, field, node), 0), node)
+        : 'atom' in value.value && value.value.kind !== 'boolean'
+          ? { ...value.value, atom: context.m.select(exists, value.value.atom, 0) }
+          : either(
+              context,
+              node,
+              exists,
+              () => this.call((whole) => whole, [value.value]),
+              () => wrapping(context, OBJECT, 0, node),
+            );
     return `(${this.key(presence)} === ${PRESENT} ? ${this.add(inner)} : ${absent})`;
   }
 
@@ -147,8 +160,8 @@ export class Arguments {
 
   private record(record: Compound): string {
     const { context, node } = this;
-    if (holds(record, TIME)) return `$host.date(${this.key(hiddenNumber(context, record, TIME, node))})`;
-    if (holds(record, OBJECT)) return `$host.object(${this.key(hiddenNumber(context, record, OBJECT, node))})`;
+    if (holds(record, TIME)) return `$host.date(${this.key(hiddenNumber(context, record, TIME, node), 'time')})`;
+    if (holds(record, OBJECT)) return `$host.object(${this.key(hiddenNumber(context, record, OBJECT, node), 'code')})`;
     if (holds(record, KEYS))
       return `$host.lent(new ${holds(record, VALUES) ? 'Map' : 'Set'}(${this.add(elementsOf(context, record, node))}))`;
     if ([...record.region.find().fields.keys()].some((name) => name.startsWith('[[#')))
@@ -166,7 +179,7 @@ export class Arguments {
   /** A function is its own text, with the values that it captures. */
   private known({ host, source, captures, name, isUnborn }: Known): string {
     if (host) return host;
-    if (isUnborn) return this.refuse();
+    if (isUnborn) return this.cannotTake('a function that is made later');
     if (!source) return this.cannotTake(name);
     const embedded = sourceOf(this.context);
     if (ts.isSourceFile(source.parent)) return embedded.nameOf(source as ts.Declaration);

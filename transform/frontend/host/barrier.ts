@@ -1,4 +1,5 @@
 // No derivative and no draw may pass into host code, which would drop it in silence.
+import type { ts } from 'ts-morph';
 import { labelOf, walk, type Atom, type Name, type Program, type StatementOf } from '../../../runtime/ir/ir.js';
 import type { Schema } from '../../../runtime/model/model.js';
 import { childrenOf, columnsOf } from '../../../runtime/model/params.js';
@@ -8,6 +9,7 @@ import { siteOf, type Context } from '../context.js';
 import { normalAdvice } from '../packages.js';
 import { tablesOf, type Table } from './calls.js';
 import { fallbacksOf } from './fallback.js';
+import { sourceOf } from './source.js';
 
 type NumberSchema = Extract<Schema, { kind: 'number' }>;
 
@@ -29,49 +31,54 @@ export function guardHost(context: Context, program: Program, schema: Schema): v
   const tables = tablesOf(context);
   const hostColumns = columnsIn(tables);
   const [calls, draws]: [StatementOf<'load'>[], Name[]] = [[], []];
-  const [derivatives, numbers, throughHost] = [derivativeFlow(program), numberFlow(program), numberFlow(program)];
+  const [derivatives, throughHost] = [derivativeFlow(program), numberFlow(program)];
+  const results: StatementOf<'load'>[] = [];
   walk(program.body, (s) => {
     if (s.kind === 'draw') draws.push(s.to);
-    if (s.kind !== 'load') return;
-    if (tables.has(s.buffer)) calls.push(s);
-    if (hostColumns.has(s.buffer)) for (const arg of s.args) throughHost.add(arg, s.to);
+    if (s.kind === 'load' && tables.has(s.buffer)) calls.push(s);
+    if (s.kind === 'load' && hostColumns.has(s.buffer)) results.push(s);
   });
-  const random: Set<Atom> = numbers.downstream(draws);
+  const random: Set<Atom> = throughHost.downstream(draws);
+  for (const { args, to } of results) for (const arg of args) throughHost.add(arg, to);
   const priced = derivatives.upstream([program.result]);
   const reals = leavesOf(schema).filter((leaf): leaf is NumberSchema => leaf.kind === 'number' && leaf.role === 'real');
-  const reachOf = new Map(reals.map((leaf) => [leaf, derivatives.downstream([leaf.column]) as Set<Atom>]));
+  const given = derivatives.upstream(calls.flatMap(({ args }) => args));
+  const suspects = reals.filter(({ column }) => given.has(column));
+  const reachOf = new Map(suspects.map((leaf) => [leaf, derivatives.downstream([leaf.column]) as Set<Atom>]));
 
-  /** The calls that a call's result goes on to, through text and objects, which have no number of their own. */
-  const endsOf = (call: StatementOf<'load'>): Table[] => {
-    const table = tables.get(call.buffer)!;
-    if (gives(table, 'number') || gives(table, 'date')) return [table];
-    const reached: Set<Atom> = throughHost.downstream([call.to]);
-    return calls.filter((other) => reached.has(other.to)).map((other) => tables.get(other.buffer)!);
+  /** A test for the calls that pass `test`, or whose text or object goes on to one that does. */
+  const leadingTo = (test: (table: Table) => boolean): ((call: StatementOf<'load'>) => boolean) => {
+    const sources = throughHost.upstream(calls.filter((call) => test(tables.get(call.buffer)!)).map(({ to }) => to));
+    return ({ buffer, to }) => {
+      const table = tables.get(buffer)!;
+      return gives(table, 'number') || gives(table, 'date') ? test(table) : sources.has(to);
+    };
   };
-  const onlyText = new Map<Name, boolean>();
+  const makesDate = (table: Table): boolean => gives(table, 'date') && !gives(table, 'number');
+  const [endsInDate, endsInNumber] = [leadingTo(makesDate), leadingTo((table) => gives(table, 'number'))];
+  const isRead = leadingTo(({ composes }) => !composes);
   /** Whether the call makes text that is only compared, as a key is. No derivative is lost in that. */
-  const isOnlyText = (call: StatementOf<'load'>): boolean => {
-    if (!onlyText.has(call.to))
-      onlyText.set(call.to, !!tables.get(call.buffer)!.composes && endsOf(call).every(({ composes }) => composes));
-    return onlyText.get(call.to)!;
-  };
+  const isOnlyText = (call: StatementOf<'load'>): boolean => !isRead(call);
   /** Whether the input, if it is whole, can do without a Greek. */
-  const isCount = ({ column }: NumberSchema, call: StatementOf<'load'>): boolean => {
+  const isCount = (leaf: NumberSchema, call: StatementOf<'load'>): boolean => {
     const table = tables.get(call.buffer)!;
-    const makesDate = (each: Table): boolean => gives(each, 'date') && !gives(each, 'number');
+
     if (table.takes === 'counts' || (makesDate(table) && table.takes !== 'time')) return true;
-    if (priced.has(column)) return false;
-    const ends = endsOf(call);
+    if (call.args.every((arg, i) => table.kinds[i] === 'time' || !reachOf.get(leaf)!.has(arg))) return true;
+    if (priced.has(leaf.column)) return false;
+
     const isSpelled = table.composes && table.result.kind === 'string';
-    return isSpelled || table.takes === 'time' || ends.some(makesDate) || !ends.some((each) => gives(each, 'number'));
+    return isSpelled || table.takes === 'time' || endsInDate(call) || !endsInNumber(call);
   };
 
-  const nodeOf = (call: StatementOf<'load'>) => {
+  const packagesIn = ({ code }: Table): string[] =>
+    sourceOf(context).imports.flatMap(({ specifier }, i) => (code.includes(`$imports[${i}]`) ? specifier : []));
+  const nodeOf = (call: StatementOf<'load'>): ts.Node => {
     const { nodes } = tables.get(call.buffer)!;
     return nodes.get(call.at) ?? [...nodes.values()][0];
   };
   const reaching = (call: StatementOf<'load'>): NumberSchema[] =>
-    reals.filter((leaf) => leaf.role === 'real' && call.args.some((arg) => reachOf.get(leaf)!.has(arg)));
+    suspects.filter((leaf) => leaf.role === 'real' && call.args.some((arg) => reachOf.get(leaf)!.has(arg)));
   const counts = calls.flatMap((call) =>
     reaching(call).flatMap((leaf) => (isCount(leaf, call) ? [{ leaf, call }] : [])),
   );
@@ -102,7 +109,7 @@ export function guardHost(context: Context, program: Program, schema: Schema): v
     context.refuse(
       node,
       refusalOf(table, input && !call.args.some((arg) => random.has(arg)) ? input : undefined) +
-        normalAdvice(node.getText()),
+        normalAdvice(`${node.getText()} ${packagesIn(table)}`),
     );
   }
 }

@@ -12,7 +12,7 @@ import { catching } from '../exceptions.js';
 import { readParams, readResult } from '../inputs.js';
 import { SchemaReader } from '../schema.js';
 import { never, nothing, type Value } from '../values.js';
-import { Arguments } from './arguments.js';
+import { Arguments, type KeyKind } from './arguments.js';
 
 /** A result's type, or a maker of its schema. */
 export type Result = ts.Type | ((column: (label: string) => Name) => Schema);
@@ -62,6 +62,7 @@ export interface Table extends HostTable, Pick<HostCall, 'name' | 'takes' | 'sou
   code: string;
   /** Its text is made from an input with a Greek, so a bump may ask for an entry that is not there. */
   isOpen?: boolean;
+  kinds: KeyKind[];
   /** A place where it is called, for each site. */
   nodes: Map<number | undefined, ts.Node>;
 }
@@ -69,7 +70,7 @@ export interface Table extends HostTable, Pick<HostCall, 'name' | 'takes' | 'sou
 /** By their `rows`. They last from pass to pass. */
 export const tablesOf = ({ facts }: Context): Map<Name, Table> => facts.at('host tables', () => new Map());
 
-function tableFor(context: Context, call: HostCall, code: string, keyCount: number, isCaught: boolean): Table {
+function tableFor(context: Context, call: HostCall, code: string, kinds: KeyKind[], isCaught: boolean): Table {
   const byResult = context.facts.at(`host ${call.mayBeAbsent} ${code}`, () => new Map<Result, Table>());
   if (byResult.has(call.result)) return byResult.get(call.result)!;
   const tables = tablesOf(context);
@@ -82,8 +83,8 @@ function tableFor(context: Context, call: HostCall, code: string, keyCount: numb
       ? result(column)
       : new SchemaReader(context.checker, column).read([result], 'result', call.mayBeAbsent);
   const table: Table = {
-    ...{ code, name, takes, source, composes, nodes: new Map() },
-    keys: Array.from({ length: keyCount }, () => column('key')),
+    ...{ code, name, takes, source, composes, kinds, nodes: new Map() },
+    keys: kinds.map(() => column('key')),
     rows: column('row'),
     strides: column('stride'),
     depth: column('depth'),
@@ -101,6 +102,7 @@ export function rowOf(context: Context, table: Table, keys: Atom[], node: ts.Nod
   const { b } = context;
   context.locate(node);
   table.nodes.set(b.at, node);
+  context.lookUps++;
   b.buffers[table.rows] = 'input';
   const to = b.fresh();
   b.block.push({ kind: 'load', to, buffer: table.rows, args: keys, at: b.at });
@@ -109,17 +111,19 @@ export function rowOf(context: Context, table: Table, keys: Atom[], node: ts.Nod
 
 export function callHost(context: Context, call: HostCall, node: ts.Node): Value {
   const given = new Arguments(context, node, call.name);
-  const args = call.args.map((arg) => given.add(arg));
+  const args = call.args.map((arg) => context.apart(node, 'argument', () => given.add(arg)));
   if (given.isRefused) return never;
   const { b, m } = context;
   const flag = call.composes ? undefined : catching(context);
   const body = flag ? `$host.attempt(() => ${call.code(...args)})` : call.code(...args);
   const code = `(${given.keys.map((_, i) => `$${i}`).join(', ')}) => ${body}`;
-  const table = tableFor(context, call, code, given.keys.length, flag !== undefined);
+  const table = tableFor(context, call, code, given.kinds, flag !== undefined);
   const row = rowOf(context, table, given.keys, node);
   if (call.isKept) b.check(m.le(0, row), 'host code failed');
   const read = (schema: Schema): Value =>
-    schema.kind === 'unread' ? nothing : (call.isShared ? readParams : readResult)(context, schema, row, node);
+    schema.kind === 'unread'
+      ? nothing
+      : context.apart(node, table.rows, () => (call.isShared ? readParams : readResult)(context, schema, row, node));
   if (!flag) return read(table.result);
   const returned = table.result as Extract<Schema, { kind: 'optional' }>;
   b.buffers[returned.column] = 'input';

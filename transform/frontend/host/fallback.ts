@@ -3,7 +3,8 @@ import { ts } from 'ts-morph';
 import type { Context, Refusal } from '../context.js';
 import type { FunctionNode } from '../syntax.js';
 import { known, type Known, type Value } from '../values.js';
-import { callHost } from './calls.js';
+import { isCalendar, isDateWork } from './calendars.js';
+import { callHost, RESULTS } from './calls.js';
 import { signatureOf } from './members.js';
 
 /** What running the code as JavaScript would not put right. */
@@ -12,6 +13,8 @@ const FINAL = /Math\.random|pass the time|module state|every path shares|is not 
 /** What the attempts at one model have found out. */
 export class Fallbacks {
   readonly hosted = new Set<ts.Node>();
+  /** The date code that is left to the host by choice. */
+  readonly chosen = new Set<ts.Node>();
   readonly ruledOut = new Set<ts.Node>();
   /** The functions that were being called when each refusal was made, innermost first. */
   readonly callers = new WeakMap<Refusal, ts.Node[]>();
@@ -24,6 +27,7 @@ export class Fallbacks {
   constructor(
     model: ts.Declaration,
     readonly reached: Set<ts.Node>,
+    readonly mayChoose: boolean,
   ) {
     this.ruledOut.add(model).add((model as ts.VariableDeclaration).initializer ?? model);
   }
@@ -43,10 +47,10 @@ export class Fallbacks {
     const before = this.hosted.size;
     for (const refusal of refusals) {
       const callers = this.callers.get(refusal) ?? [];
-      const chosen = callers.find((node) => !this.ruledOut.has(node));
-      if (!chosen) continue;
-      this.hosted.add(chosen);
-      this.outer.set(chosen, callers.slice(callers.indexOf(chosen)));
+      const next = callers.find((node) => !this.ruledOut.has(node));
+      if (!next) continue;
+      this.hosted.add(next);
+      this.outer.set(next, callers.slice(callers.indexOf(next)));
     }
     return this.hosted.size > before;
   }
@@ -60,11 +64,18 @@ export const fallbacksOf = ({ facts }: Context): Fallbacks =>
 /** One call of the user's function `self`, which `compile` lowers unless it is left to the host. */
 export function callOrHost(context: Context, self: Known, args: Value[], call: ts.Node, compile: () => Value): Value {
   const node = self.source as FunctionNode;
-  const { hosted, callers, failed, reached } = fallbacksOf(context);
+  const { hosted, chosen, mayChoose, ruledOut, callers, failed, reached } = fallbacksOf(context);
   reached.add(node);
   const first = context.refusals.length;
-  if (!hosted.has(node)) {
+  const isFit = (): boolean => mayChoose && !ruledOut.has(node) && isDateWork(context, self, args);
+  if (!hosted.has(node) && !(chosen.has(node) && isFit())) {
+    const lookUps = context.lookUps;
     const result = compile();
+    const isClean = context.refusals.length === first && result.kind !== 'opaque';
+    if (context.lookUps > lookUps + 1 && isClean && !chosen.has(node) && isFit()) {
+      chosen.add(node);
+      context.facts.changed = true;
+    }
     for (const refusal of context.refusals.slice(first)) callers.set(refusal, [...(callers.get(refusal) ?? []), node]);
     return result;
   }
@@ -81,10 +92,25 @@ export function callOrHost(context: Context, self: Known, args: Value[], call: t
     args: [known(self), ...taken],
     result: signature.result,
     name: self.name,
-    isKept: true,
+    isKept: hosted.has(node) || ts.isExpressionStatement(call.parent),
     source: node,
   };
   const result = callHost(context, host, call);
   if (context.refusals.length > first) failed.set(node, 'layout');
   return result;
+}
+
+/** An instance of a calendar class, as an object of host code. Nothing for another class. */
+export function hostInstance(
+  context: Context,
+  type: Value,
+  node: ts.ClassLikeDeclaration,
+  args: Value[],
+  call: ts.Node,
+): Value | undefined {
+  const { mayChoose, chosen, ruledOut } = fallbacksOf(context);
+  if (!mayChoose || !isCalendar(context, node, ruledOut)) return undefined;
+  chosen.add(node);
+  const code = (name: string, ...all: string[]): string => `new ${name}(${all})`;
+  return callHost(context, { code, args: [type, ...args], result: RESULTS.object, name: node.name!.text }, call);
 }

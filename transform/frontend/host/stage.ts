@@ -2,7 +2,7 @@
 import { blocksOf, labelOf, mapBlocks, stateIn, stateRead, stateWritten, walk } from '../../../runtime/ir/ir.js';
 import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../../runtime/ir/ir.js';
 import { primitives } from '../../../runtime/ir/primitives.js';
-import { NAN_KEY, NO_ENTRY, type Host, type Schema } from '../../../runtime/model/model.js';
+import { NAN_KEY, type Host, type Schema } from '../../../runtime/model/model.js';
 import { realColumns } from '../../../runtime/model/params.js';
 import { derivativeFlow } from '../../analysis/activity.js';
 import { removeDeadCode } from '../../core/dead-code.js';
@@ -67,40 +67,36 @@ function sliceOf(program: Program, tables: Map<Name, Table>, reals: Name[]): Pro
   return structuredClone({ buffers, body: keep(body), result: 0, sites: program.sites });
 }
 
+const NO_RESULT =
+  'has no result for the values that it has here: it throws, or they depend too much on the draws or on a bumped input to be foreseen; choose from an array that is made beforehand';
+
 /** Bisects the table's entries for these keys, with no branch. */
 function lookUp(context: Context, table: Table, call: StatementOf<'load'>): Atom {
   const { b, m } = context;
   for (const name of [...table.keys, table.strides, table.depth]) b.buffers[name] = 'input';
   b.at = call.at;
-  const wanted = call.args.map(m.stop).map((key) => m.select(m.eq(key, key), key, NAN_KEY));
+  const wanted = call.args.map((key, i) => (table.kinds[i] === 'code' ? key : m.select(m.eq(key, key), key, NAN_KEY)));
   const keysAt = (entry: Atom): Atom[] => table.keys.map((column) => b.load(column, entry));
   const low = b.cell(0, 'entry');
   if (wanted.length) {
     b.loop(0, b.load(table.depth, 0), (step) => {
       const probe = m.add(b.get(low), b.load(table.strides, step));
       const isNoLater = keysAt(probe).reduceRight<Atom>(
-        (rest, key, i) => m.or(m.lt(key, wanted[i]), m.and(m.eq(key, wanted[i]), rest)),
+        (rest, key, i) =>
+          rest === true ? m.le(key, wanted[i]) : m.or(m.lt(key, wanted[i]), m.and(m.eq(key, wanted[i]), rest)),
         true,
       );
       b.set(low, m.select(isNoLater, probe, b.get(low)));
     });
   }
   const entry = b.get(low);
-  const row = b.load(table.rows, entry);
-  const isFound = keysAt(entry).reduce<Atom>((all, key, i) => m.and(all, m.eq(key, wanted[i])), m.ne(row, NO_ENTRY));
-  const isListed = m.and(isFound, m.le(0, row));
-  b.block.push({ kind: 'op', op: 'select', to: call.to, args: [table.isOpen ? isListed : true, row, 0], at: call.at });
-  if (table.isOpen) return isListed;
+  const row = table.isOpen ? b.load(table.rows, entry) : call.to;
+  if (!table.isOpen) b.block.push({ ...call, args: [entry] });
+  const isListed = keysAt(entry).reduce<Atom>((all, key, i) => m.and(all, m.eq(key, wanted[i])), m.le(0, row));
   const name = (table.name === 'text' ? 'the code for this text' : table.name).replaceAll('{', '{{');
-  b.check(
-    isFound,
-    `${name} runs before the paths, and was not run on the values that it has here: they depend too much on the draws, or on a bumped input; choose from an array that is made beforehand`,
-  );
-  b.check(
-    m.le(0, row),
-    `${name} throws an error, or gives a value of another type than it declares, for the values that it has here`,
-  );
-  return true;
+  if (table.isOpen) b.block.push({ kind: 'op', op: 'select', to: call.to, args: [isListed, row, 0], at: call.at });
+  else b.check(isListed, `${name} ${NO_RESULT}`);
+  return isListed;
 }
 
 /** Rewrites the builder's root in place, and gives the host's part if there is one. It may refuse. `file` will import what the host needs. */
@@ -125,7 +121,7 @@ export function stageHost(context: Context, schema: Schema, result: Atom, file: 
       if (s.kind === 'load' && open && !tables.has(s.buffer)) {
         const listed = (): Atom => b.load(s.buffer, s.args[0]);
         const code = b.within(block, () => b.m.unless(open.code, open.isListed, listed));
-        block.push({ kind: 'op', op: 'stop', to: s.to, args: [code], at: s.at });
+        block.push({ kind: 'op', op: 'select', to: s.to, args: [true, code, 0], at: s.at });
       } else if (s.kind !== 'load' || !tables.has(s.buffer)) block.push(s);
       else if (calls.has(s.to))
         b.within(block, () => {

@@ -29,8 +29,5 @@ export function toDecimals(
 
 /** Stands for a text that no table has, as after a bump. It equals only the one that the same code makes of the same keys. */
 export function unlistedText({ m }: Context, table: number, keys: Atom[]): Atom {
-  return keys.reduce<Atom>(
-    (sum, key, i) => m.add(sum, m.mul(m.stop(key), Math.log(Math.PI + i))),
-    -Math.sqrt(table + Math.E),
-  );
+  return keys.reduce<Atom>((sum, key, i) => m.add(sum, m.mul(key, Math.log(Math.PI + i))), -Math.sqrt(table + Math.E));
 }

@@ -1,6 +1,6 @@
 import { assertNever } from '../errors.js';
 import { interpolate, type Interpolator } from '../math/interpolation.js';
-import { newton } from '../math/numerics.js';
+import { newtonFromEither } from '../math/numerics.js';
 import { sumBy } from '../collections.js';
 import { DayCount, makeSchedule, Tenor, toIso, yearFraction, type Calendar, type IsoDate } from '../time/index.js';
 
@@ -105,7 +105,7 @@ export function bootstrap(today: Date, quotes: Quote[], calendar: Calendar): Yie
   for (const helper of helpers) {
     const time = yearFraction(today, helper.maturity);
     const trial = (df: number) => helper.error(new InterpolatedCurve(today, [...times, time], [...discounts, df]));
-    discounts.push(newton(trial, Math.exp(-0.03 * time)));
+    discounts.push(newtonFromEither(trial, [Math.exp(-0.03 * time), 1]));
     times.push(time);
   }
   return new InterpolatedCurve(today, times, discounts);

@@ -22,6 +22,22 @@ export function newton(
   throw new PricingError(`no root near ${guess.toFixed(4)} after ${maxIterations} iterations`, 'NUMERIC');
 }
 
+/** Newton's method, tried again from a second guess if the first leads nowhere. */
+export function newtonFromEither(f: (x: number) => number, guesses: [number, number], options?: SolverOptions): number {
+  let root = NaN;
+  for (const guess of guesses) {
+    try {
+      root = newton(f, guess, options);
+      break;
+    } catch (error) {
+      if (!(error instanceof PricingError)) throw error;
+      console.warn(`trying again: ${error.message}`);
+    }
+  }
+  if (Number.isNaN(root)) throw new PricingError('no root from either guess', 'NUMERIC');
+  return root;
+}
+
 export type Matrix = number[][];
 
 export function cholesky(a: Matrix): Matrix {
