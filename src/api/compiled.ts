@@ -2,11 +2,12 @@
 import type { Model } from '../../runtime/model/model.js';
 import { auditedRun } from '../audit/audit.js';
 import type { Audit } from '../core/audit-result.js';
+import { addRuledQuantities } from '../exercise/greeks.js';
 import { withExerciseRule } from '../exercise/rule.js';
 import type { GreeksOptions, PriceOptions } from '../core/options.js';
 import type { Estimate, GreeksResult, Jump, PriceResult } from '../core/result.js';
 import { rehearseIfOpenEnded } from '../job/endless.js';
-import { addQuantities, nameOf, shaped, wantedBy, type Wanted } from '../estimators/quantities.js';
+import { nameOf, shaped, wantedBy, type Wanted } from '../estimators/quantities.js';
 import { withLoadingsOf } from '../core/sums.js';
 import { JOINT_ERRORS, JointMoments } from '../run/joint-moments.js';
 import { Session } from '../run/session.js';
@@ -25,12 +26,12 @@ async function estimate<P, Picked>(
   const { options } = session;
   const { tolerance } = options;
   const controls = new Controls(options, params);
-  const { integrand, extras } = await withExerciseRule(session);
+  const { integrand, extras, ruled } = await withExerciseRule(session);
   const { sampling, warnings } = await samplingFor(integrand, options, session.seed);
   await rehearseIfOpenEnded(integrand, sampling, options);
   const estimator = new Estimator();
   if (JOINT_ERRORS in options) estimator.newAccumulator = () => new JointMoments(estimator.width);
-  const quantities = await addQuantities(estimator, integrand, sampling, options, wanted);
+  const quantities = await addRuledQuantities({ estimator, integrand, sampling, options }, ruled, wanted);
   await controls.addTo(estimator, sampling, quantities);
 
   const isDone = tolerance === undefined ? undefined : (sofar: Simulator) => reaches(tolerance, sofar);

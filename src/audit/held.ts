@@ -7,6 +7,7 @@ import { cached } from '../../runtime/support/cache.js';
 import { Builder } from '../../transform/core/builder.js';
 import { removeDeadCode } from '../../transform/core/dead-code.js';
 import { KeyedRewriter } from '../../transform/core/keyed.js';
+import { placesOfRule } from '../../transform/exercise/decide.js';
 
 /** How many stopped values the second run may pass over at once, where it took another branch than the first. */
 const MOST_SKIPPED = 16;
@@ -106,11 +107,17 @@ class SecondRun extends Run {
   }
 }
 
-function twice(program: Program, reals: readonly Name[]): Program {
+/** Where the payoff can jump, so can the holder's state, and an exercise rule must be free to follow it. */
+function stopsToHold(program: Program, mayJump: boolean): Statement[] {
+  const free = mayJump ? placesOfRule(program) : new Set();
+  return stopsOf(program)?.filter(({ at }) => !free.has(at)) ?? [];
+}
+
+function twice(program: Program, reals: readonly Name[], mayJump: boolean): Program {
   const b = new Builder(program.buffers);
   const copied = Object.entries(program.buffers).filter(([name, role]) => role !== 'input' || reals.includes(name));
   for (const [name, role] of copied) b.buffers[unmoved(name)] = role === 'input' ? role : 'local';
-  const [draws, stops] = [new Tape(b), new Map(stopsOf(program)!.map((stop) => [stop, new Tape(b)]))];
+  const [draws, stops] = [new Tape(b), new Map(stopsToHold(program, mayJump).map((stop) => [stop, new Tape(b)]))];
   const first = new FirstRun(b, draws, stops);
   for (const [name] of copied) first.names.set(name, unmoved(name));
   first.inline(program);
@@ -118,7 +125,10 @@ function twice(program: Program, reals: readonly Name[]): Program {
 }
 
 /** The program with its stopped values held, and the further columns that it needs. */
-export function held(program: Program, columns: Columns, reals: readonly Name[]): [Program, Columns] {
-  if (!cached(stopsOf, program)?.length) return [program, {}];
-  return [cached(twice, program, reals), Object.fromEntries(reals.map((name) => [unmoved(name), columns[name]]))];
+export function held(program: Program, columns: Columns, reals: readonly Name[], mayJump = false): [Program, Columns] {
+  if (cached(stopsToHold, program, mayJump).length === 0) return [program, {}];
+  return [
+    cached(twice, program, reals, mayJump),
+    Object.fromEntries(reals.map((name) => [unmoved(name), columns[name]])),
+  ];
 }

@@ -110,7 +110,7 @@ export class Scene {
     const holds = options.method !== 'bump';
     this.mayJump = holds ? mayJumpIn(integrand, wanted.inputs) : true;
     this.setup = new Setup(integrand, wanted.inputs, this.budget);
-    const [program, unmoved] = holds ? held(integrand.program, integrand.columns, integrand.reals) : [];
+    const [program, unmoved] = holds ? held(integrand.program, integrand.columns, integrand.reals, this.mayJump) : [];
     const bumped = program && program !== integrand.program ? integrand.derived(program, unmoved) : integrand;
     this.prices = new Prices(bumped, sampling, options, this.budget);
     this.decisions = sharedDecisionsOf(integrand);

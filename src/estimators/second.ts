@@ -7,6 +7,7 @@ import type { Input } from '../../runtime/model/params.js';
 import { RunError } from '../../runtime/support/errors.js';
 import { formatPath } from '../../runtime/support/names.js';
 import type { Warning } from '../core/result.js';
+import type { Integrand } from '../job/integrand.js';
 import { decidesAlike } from '../job/shared-decisions.js';
 import { Boundaries } from '../jumps/boundary-job.js';
 import { Jumps } from '../jumps/jumps.js';
@@ -29,16 +30,22 @@ const MOST_HALVINGS = 8;
 /** Boundary terms make most of a second derivative's noise, so they get this many times a gradient's effort. */
 const BOOST = 8;
 
-function stepFor({ integrand, inputs, sampling }: Task, input: Input): number {
-  const scale = scaleOf(integrand.valueAt(input), probeOf(integrand, input));
+export type RowTask = Omit<Task, 'at'>;
+
+/** How fast the fastest jump or kink moves with an input of this scale, in standard deviations. */
+export function boundarySpeed({ integrand, inputs }: RowTask, input: Input, scale: number): number {
   const trial = TRIAL_SHARE * scale;
   const speeds = [integrand, tangentIntegrand(integrand, input)].map((each) => {
     const boundaries = new Boundaries(each, [...inputs, input]);
     return boundaries.lines && boundaries.survey.displacement(each.moved(input, trial)) / trial;
   });
-  // The bias goes as the step's square and the noise as its root, so it shrinks as the fifth root of the paths.
-  const narrowing = Math.min((2 ** 20 / sampling.layout.paths) ** 0.2, 2.5);
-  const longest = Math.min(STEP.displacement / Math.max(...speeds), STEP.share * scale) * narrowing;
+  return Math.max(...speeds);
+}
+
+/** The bias goes as the step's square and the noise as its root, so a step shrinks as the fifth root of the paths. */
+export const narrowing = (paths: number): number => Math.min((2 ** 20 / paths) ** 0.2, 2.5);
+
+export function safeStep(integrand: Integrand, input: Input, longest: number): number {
   const isSafe = (move: number): boolean => decidesAlike(integrand, integrand.columnsMoved([[input, move]]));
   for (let step = longest, tries = 0; tries <= MOST_HALVINGS; step /= 2, tries++)
     if (isSafe(step) && isSafe(-step)) return step;
@@ -62,18 +69,24 @@ export async function addRows(task: Task, rows: readonly Input[], corrected?: Ju
   const differenced = await payoffJumps(task, rows, first);
   const added: Row[] = [];
   for (const input of rows)
-    added.push(await (differenced ? addDifference(task, input) : addGradientOfTangent(task, input)));
+    added.push(await (differenced ? addDifference(task, sidesOf(task, input)) : addGradientOfTangent(task, input)));
   return added;
 }
 
-async function addDifference(task: Task, input: Input): Promise<Row> {
-  const { integrand, sampling, inputs, estimator } = task;
+function sidesOf(task: Task, input: Input): [Integrand, number][] {
+  const { integrand, sampling } = task;
+  const scale = scaleOf(integrand.valueAt(input), probeOf(integrand, input));
+  const longest = Math.min(STEP.displacement / boundarySpeed(task, input, scale), STEP.share * scale);
+  const step = safeStep(integrand, input, longest * narrowing(sampling.layout.paths));
+  return [step, -step].map((move) => [integrand.moved(input, move), 0.5 / move]);
+}
+
+export async function addDifference(task: RowTask, sides: [Integrand, weight: number][]): Promise<Row> {
+  const { sampling, inputs, estimator } = task;
   const at = estimator.allocate(inputs.length);
-  const step = stepFor(task, input);
   // Both sides take one plan, and so the same circles.
-  const plan = await Jumps.planned({ ...task, integrand: integrand.moved(input, step) }, BOOST);
-  for (const move of [step, -step]) {
-    const [moved, weight] = [integrand.moved(input, move), 0.5 / move];
+  const plan = await Jumps.planned({ ...task, integrand: sides[0][0] }, BOOST);
+  for (const [moved, weight] of sides) {
     estimator.summands.push(gradientSummand(moved, sampling, { inputs, at, weight }));
     estimator.summands.push(...plan.summandsAt(moved, at, weight));
   }

@@ -41,16 +41,20 @@ function evidence(visits: Visits): number {
 interface Reading {
   /** 1 if the result clearly goes with the value, -1 if against it, and else 0. */
   trend: number;
+  /** Whether it clearly does each at some dates. */
+  isMixed: boolean;
   isOffer: boolean;
   isCost: boolean;
   isEverPaid: boolean;
 }
 
 function readingOf(dates: Visits[]): Reading {
-  const total = dates.reduce((sum, visits) => sum + evidence(visits), 0);
+  const each = dates.map(evidence);
+  const total = each.reduce((sum, own) => sum + own, 0);
   const isOffer = dates.some((visits) => visits.column(visits.valueAt).some((value) => value > 0));
   return {
     trend: Math.abs(total) > CLEARLY * dates.length ? Math.sign(total) : 0,
+    isMixed: [1, -1].every((sign) => each.some((own) => sign * own > CLEARLY)),
     isOffer,
     isCost: !isOffer && dates.some((visits) => visits.column(visits.valueAt).some((value) => value < 0)),
     isEverPaid: dates.some((visits) => visits.column(RECORD.payoff).some((payoff) => payoff > 0)),
@@ -59,17 +63,21 @@ function readingOf(dates: Visits[]): Reading {
 
 /** `sign` is the source's: see `signsOf`. Undefined where the sign looks reversed, but may not be meant so. */
 function partyOf(sign: number | undefined, reading: Reading, isBook: boolean): Party | undefined {
-  const { trend, isOffer, isCost, isEverPaid } = reading;
+  const { trend, isMixed, isOffer, isCost, isEverPaid } = reading;
   if (sign === 1) return 'holder';
   // A positive price that the model pays out could be a put's, or a call's that lacks its minus sign.
   if (sign === -1) return trend < 0 || !isOffer ? 'issuer' : undefined;
+  // Trades that could not be told apart may be some bought and some sold.
+  if (isBook && isMixed) return undefined;
   // The sign of a book's result says nothing of one trade's.
   return trend < 0 || (isCost && (isEverPaid || isBook)) ? undefined : 'holder';
 }
 
 /** For each right, the party of each call. `isBook` says that a path can exercise more than once. */
 export function partiesOf(integrand: Integrand, slots: Slots, rights: Visits[][], isBook: boolean): Party[][] {
-  const signs = cached(signsOf, datedIntegrand(integrand, slots).program);
+  const { program, columns } = datedIntegrand(integrand, slots);
+  const signs = cached(signsOf, program);
+  const positive = Object.keys(columns).filter((name) => columns[name].every((x) => x > 0));
   const sites = slots.shapes.map((_, call) => siteOf(integrand, call));
   const readings = rights.map((dates) =>
     sites.map((_, call) => readingOf(dates.filter(({ date }) => date.call === call))),
@@ -85,7 +93,10 @@ export function partiesOf(integrand: Integrand, slots: Slots, rights: Visits[][]
     own.map((reading, call) => {
       const party = partyOf(signs.get(call), reading, isBook);
       if (party) return party;
-      if (isBook && reading.trend < 0 && reading.isOffer && isBought(sites[call])) return 'issuer';
+      // A call price may be offered for each unit of a notional, or before discounting.
+      const scaled = reading.isCost && cached(signsOf, program, positive).get(call);
+      if (scaled) return scaled > 0 ? 'holder' : 'issuer';
+      if (isBook && reading.trend < 0 && !reading.isMixed && reading.isOffer && isBought(sites[call])) return 'issuer';
       const message = 'the sign looks reversed: what the model returns on exercise goes against the value offered here';
       throw new InputError(describeAt(sites[call], `${message}; ${isBook ? BOOK_CURE : ''}${CURE}`));
     }),

@@ -9,10 +9,10 @@ import { replacing } from '../../transform/core/rewriter.js';
 import { DISK_CACHE, type EngineOptions } from '../job/engine.js';
 import { Integrand } from '../job/integrand.js';
 
-export const EXERCISE_STREAMS = { fit: 16, gap: 17 };
+export const EXERCISE_STREAMS = { fit: 16, gap: 17, error: 18 };
 const MOST_SLOTS = 2 ** 22;
 
-const neverExercising = (program: Program): Program =>
+export const neverExercising = (program: Program): Program =>
   replacing(program, (s) => (s.kind === 'exercise' ? false : undefined));
 
 /** A dated integrand that runs a kernel of our own. To explain a NaN, it never exercises. */

@@ -1,5 +1,6 @@
 // Fits an exercise rule on paths of its own, or takes the user's, and freezes it into the model. The layers above then
-// see an ordinary payoff. This folder knows regression and exercise dates. It knows no derivatives.
+// see an ordinary payoff. This folder knows regression and exercise dates. It does not know
+// how a gradient is estimated.
 import { describeAt, InputError } from '../../runtime/support/errors.js';
 import { callsOf } from '../../transform/exercise/calls.js';
 import { checkOptions } from '../core/checks.js';
@@ -9,7 +10,7 @@ import type { Session } from '../run/session.js';
 import { fitRule } from './fit.js';
 import { siteOf } from './paths.js';
 import { checkDates, checkForm } from './reuse.js';
-import { following, tablesOf } from './tables.js';
+import { following, tablesOf, type Ruled } from './tables.js';
 
 function checkSettings(settings: ExerciseSettings): void {
   const prefixed = <T>(record: object): Record<string, T> =>
@@ -25,7 +26,7 @@ function checkSettings(settings: ExerciseSettings): void {
 /** The integrand has no `exercise` statement left. */
 export async function withExerciseRule<P>(
   session: Session<P>,
-): Promise<{ integrand: Integrand; extras: ExerciseExtras }> {
+): Promise<{ integrand: Integrand; extras: ExerciseExtras; ruled?: Ruled }> {
   const { exercise, second } = session.options;
   const integrand = await session.integrand();
   if (callsOf(integrand.program).length === 0) {
@@ -34,10 +35,10 @@ export async function withExerciseRule<P>(
       `option 'exercise' is for a model that calls holder.exercises, and ${session.ir.name} does not`,
     );
   }
-  if (second?.length) {
+  if (second?.length && exercise?.rule) {
     const message =
-      "option 'second' does not work with early exercise, as a second derivative depends on how the exercise " +
-      'boundary moves; difference the Greeks of two runs instead, each with its own rule';
+      "option 'second' cannot go with 'exercise.rule', as a second derivative depends on how the best rule moves " +
+      'with the inputs; leave the rule out';
     throw new InputError(describeAt(siteOf(integrand, 0), message));
   }
   checkSettings(exercise ?? {});
@@ -46,5 +47,5 @@ export async function withExerciseRule<P>(
     checkForm(rule, integrand, session.ir.name);
     await checkDates(rule, integrand, session);
   }
-  return { integrand: following(tablesOf(integrand, rule)), extras: { rule } };
+  return { integrand: following(tablesOf(integrand, rule)), extras: { rule }, ruled: { undecided: integrand, rule } };
 }

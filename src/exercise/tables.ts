@@ -13,6 +13,12 @@ export const HUGE = 3e38;
 /** Depths are rounded up to a multiple of this, so that like rules share a kernel. */
 const DEPTH_STEP = 8;
 
+/** A model that still asks its holder, and the rule that is to answer. */
+export interface Ruled {
+  undecided: Integrand;
+  rule: ExerciseRule;
+}
+
 export interface Tables {
   /** The model, with its calls dated as the tables expect. */
   dated: Integrand;

@@ -5,6 +5,7 @@ import type { Model, Schema } from '../../runtime/model/model.js';
 import { didYouMean, formatPath, type Path } from '../../runtime/support/names.js';
 import { readyOf } from '../../runtime/formats/ready.js';
 import { withExerciseRule } from '../exercise/rule.js';
+import type { Ruled } from '../exercise/tables.js';
 import type { GreeksOptions } from '../core/options.js';
 import { wantedBy, type Wanted } from '../estimators/quantities.js';
 import { Session } from '../run/session.js';
@@ -37,6 +38,7 @@ export interface Member<P> {
   params: P;
   session: Session<P>;
   integrand: Integrand;
+  ruled?: Ruled;
 }
 
 export class Family<P> {
@@ -56,7 +58,10 @@ export class Family<P> {
     const { schema, program } = readyOf(model).ir;
     this.steps = findInput(schema, 'number', 'steps', settings.steps);
     if (settings.coarse !== undefined) this.coarse = findInput(schema, 'boolean', 'coarse', settings.coarse);
-    if (this.coarse && contains(program.body, ({ kind }) => kind === 'exercise'))
+    const hasExercise = contains(program.body, ({ kind }) => kind === 'exercise');
+    if (hasExercise && options.second?.length)
+      throw new InputError("option 'second' cannot go with both multilevel and early exercise; use greeks");
+    if (hasExercise && this.coarse)
       throw new InputError("option 'coarse' cannot go with early exercise, as the coarse path would fit another rule");
     this.session = new Session(model, this.paramsAt(settings.coarsest, false), options);
     if (this.session.flat.inputs.some(({ path }) => formatPath(path) === settings.steps)) {
@@ -76,7 +81,8 @@ export class Family<P> {
     const make = async (): Promise<Member<P>> => {
       const params = this.paramsAt(steps, isCoarse);
       const session = new Session(this.model, params, this.options);
-      return { params, session, integrand: (await withExerciseRule(session)).integrand };
+      const { integrand, ruled } = await withExerciseRule(session);
+      return { params, session, integrand, ruled };
     };
     const key = `${steps} ${isCoarse}`;
     if (!this.members.has(key)) this.members.set(key, make());

@@ -6,6 +6,7 @@ import { warningsOfAudit } from '../audit/audit.js';
 import { isQuasi } from '../core/options.js';
 import type { Estimate, MultilevelResult, Warning } from '../core/result.js';
 import { nameOf, shaped } from '../estimators/quantities.js';
+import { ruleErrors, widened } from '../exercise/rule-error.js';
 import { BIAS_SHARE, biasOf, isUnsettled, pathsFor, ratesOf } from './allocation.js';
 import { findCoupling, type Coupling } from './coupling.js';
 import { Family } from './family.js';
@@ -133,7 +134,10 @@ export async function multilevel<P>(
     isGrowing = (await ladder.addPaths(stderr)) || ((isBiased() || ladder.isAnyUnsettled) && (await ladder.addLevel()));
 
   const { levels, table, paths } = ladder;
-  const estimates = shaped<P>(family.wanted, (name) => ladder.read(name));
+  // Every exercise rule but the last is added on one level and taken off on the next, and so is its error.
+  const { ruled } = levels.at(-1)!.fine;
+  const errors = ruled && (await ruleErrors([[ruled, 1]], family.wanted.inputs, family.options));
+  const estimates = shaped<P>(family.wanted, (name) => widened(ladder.read(name), errors?.get(name)));
   const reviews = levels.map((level) => level.review());
   const { integrand } = levels[Math.min(FIRST_LEVELS, levels.length) - 1].fine;
   const audited = await warningsOfAudit(integrand, family.wanted, family.options, AUDIT_PATHS);

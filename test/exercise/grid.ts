@@ -46,9 +46,12 @@ const induct = (p, worth) => inductStates(p, 1, (i, s, [holding], discount) => w
 const putWhere = (allowed) => (p) =>
   induct(p, (i, s, holding, d) => (allowed(i) ? Math.max(d * (p.strike - s), holding) : holding));
 
+/** The share of the grid's cell at `s` that is above a level. */
+const shareAbove = (s, level) => Math.min(Math.max(Math.log(s / level) / SPACING + 0.5, 0), 1);
+
 /** Of a put that is exercised as soon as it is in the money. The grid's cell at the strike is shared. */
 function eagerWorth(p, s, holding, discount) {
-  const share = Math.min(Math.max(Math.log(p.strike / s) / SPACING + 0.5, 0), 1);
+  const share = shareAbove(p.strike, s);
   return share * discount * (p.strike - s) + (1 - share) * holding;
 }
 
@@ -84,11 +87,11 @@ export const truths = {
   put: putWhere(() => true),
   eager: (p) => induct(p, (_, s, holding, d) => eagerWorth(p, s, holding, d)),
   lockedOut: putWhere((i) => i > 5),
-  knockOut: (p) =>
-    induct(p, (_, s, holding, d) => {
-      // The share of the grid's cell that is above the barrier.
-      const alive = Math.min(Math.max(Math.log(s / p.barrier) / SPACING + 0.5, 0), 1);
-      return alive * Math.max(d * (p.strike - s), holding);
+  knockOut: (p) => induct(p, (_, s, holding, d) => shareAbove(s, p.barrier) * Math.max(d * (p.strike - s), holding)),
+  knockIn: (p) =>
+    inductStates(p, 2, (_, s, [waiting, live], d, isLive) => {
+      const share = isLive ? 0 : shareAbove(s, p.barrier);
+      return share * waiting + (1 - share) * Math.max(d * (p.strike - s), live);
     }),
   coupons: (p) =>
     induct(p, (_, s, holding, d) => (d * p.coupon * s ** 2) / 3600 + Math.max(d * (p.strike - s), holding)),

@@ -118,6 +118,17 @@ export function knockOut(p: Params, rng: Random, holder: Holder): number {
   return 0;
 }
 
+/** @differentiable */
+export function knockIn(p: Params, rng: Random, holder: Holder): number {
+  let [s, hit] = [p.spot, 0];
+  for (let i = 1; i <= p.dates; i++) {
+    s *= step(p, rng);
+    if (s < p.barrier) hit = 1;
+    if (holder.exercises(hit * putAt(p, i, s), s, hit)) return hit * putAt(p, i, s);
+  }
+  return 0;
+}
+
 function couponPut(p: Params, rng: Random, holder: Holder, share: number): number {
   let [s, paid] = [p.spot, 0];
   for (let i = 1; i <= p.dates; i++) {
@@ -170,6 +181,9 @@ export const issuersGain = (p: Params, rng: Random, holder: Holder): number =>
 /** @differentiable */
 export const undiscountedCall = (p: Params, rng: Random, holder: Holder): number =>
   note(p, rng, (_price, s) => holder.exercises(-p.call, s));
+/** @differentiable */
+export const callOfAnySize = (p: Params, rng: Random, holder: Holder): number =>
+  (p.strike - p.spot) * negativeCall(p, rng, holder);
 /** @differentiable */
 export const shortPositiveCall = (p: Params, rng: Random, holder: Holder): number => -positiveCall(p, rng, holder);
 /** @differentiable */

@@ -79,9 +79,9 @@ describe('refusals', { timeout: 60_000 }, () => {
   const doubled = call.dates.map((date) => ({ ...date, pieces: [...date.pieces, ...date.pieces] }));
   it.each([
     ["an issuer's gain as the value", () => run({}, {}, models.issuersGain), /models\.ts:\d+: the sign looks reversed/],
-    ['a cost that the model receives', () => run({}, {}, models.undiscountedCall), /the sign looks reversed/],
+    ['a cost of either sign', () => run({}, {}, models.callOfAnySize), /the sign looks reversed/],
     ['a price that the model pays', () => run({}, {}, models.shortPositiveCall), /the sign looks reversed/],
-    ['second', () => greeks(put, params, { second: ['spot'] }), /option 'second' does not work with early exercise/],
+    ['second with a rule', () => greeks(put, params, { second: ['spot'], exercise: { rule } }), /leave the rule out/],
     ['a model with no holder', () => run({}, {}, models.european), /european does not/],
     ['a misspelt setting', () => run({ degre: 2 }), /unknown option 'exercise.degre'.*exercise.degree/],
     ['a bad setting', () => run({ degree: -1 }), /'exercise.degree' must be a whole number/],

@@ -25,6 +25,14 @@ export function sideBySide(p: Params, rng: Random, holder: Holder): number {
   return total;
 }
 
+/** A real input sets each trade's count of dates, so no loop has a known length. @differentiable */
+export function ofUnknownLength(p: Params, rng: Random, holder: Holder): number {
+  const dates = Math.round(p.barrier / 3.5);
+  let total = 0;
+  for (const size of [3, -1]) total += size * put({ ...p, dates }, rng, holder);
+  return total;
+}
+
 function swingOf(p: Params, rng: Random, asks: (value: number, s: number, left: number) => boolean, fee = 0): number {
   let [s, paid, left] = [p.spot, 0, 3];
   for (let i = 1; i <= p.dates; i++) {

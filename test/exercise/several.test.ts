@@ -20,6 +20,7 @@ const swing = (p, fee = 0) =>
 const several = {
   oneAfterAnother: (p) => putAt(p, p.strike) + putAt(p, p.call),
   sideBySide: (p) => 2 * putAt(p, p.strike) - putAt(p, p.call) + putAt(p, p.barrier),
+  ofUnknownLength: (p) => 2 * truths.put(p),
   swing: (p) => swing(p),
   askingInTheMoney: (p) => swing(p),
   takeOrPay: (p) => swing(p, 5),
@@ -36,14 +37,12 @@ const several = {
 
 describe('several exercises on a path', () => {
   it.each(Object.keys(several))('%s agrees with backward induction', async (name) => {
-    const result = await greeks(models[name], params, {
-      ...QUICK,
-      ...(name === 'compound' && { exercise: {} }),
-      wrt: ['spot', 'vol'],
-    });
+    const result = await greeks(models[name], params, { ...QUICK, wrt: ['spot', 'vol'] });
+    // Rights that bear on one another are fitted with no hedge.
+    const noise = ['resting', 'compound'].includes(name) ? 0.06 : 0.02;
     expectSharp(result.price, several[name](params), { noise: 0.008, bias: 0.003 });
     for (const input of ['spot', 'vol'])
-      expectSharp(result.greeks[input], slope(several[name], params, input), { noise: 0.02, bias: 0.01 }, input);
+      expectSharp(result.greeks[input], slope(several[name], params, input), { noise, bias: 0.01 }, input);
     expect(result.rule.several).toBe(true);
   });
 

@@ -48,7 +48,7 @@ describe('against backward induction', { timeout: 120_000 }, () => {
     ['shortPut', undefined, -truths.put(params), 'issuer'],
     ['positiveCall', 'issuer', truths.note(params), 'issuer'],
     ['issuersGain', 'issuer', truths.note(params), 'issuer'],
-    ['undiscountedCall', 'issuer', truths.note(params), 'issuer'],
+    ['undiscountedCall', undefined, truths.note(params), 'issuer'],
     ['shortPositiveCall', 'holder', -truths.note(params), 'holder'],
   ])('%s, with party %s', async (model, party, truth, found) => {
     const result = await price(models[model], params, { ...QUICK, exercise: { ...QUICK.exercise, party } });

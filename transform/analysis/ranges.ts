@@ -183,7 +183,7 @@ export class Ranges {
 }
 
 /** The most that one run of a block can total, where each statement counts as `weigh` says. */
-export function mostOf(block: Block, ranges: Ranges, weigh: (s: Block[number]) => number): number {
+export function mostOf(block: Block, ranges: Pick<Ranges, 'passes'>, weigh: (s: Block[number]) => number): number {
   return block.reduce((total, s) => {
     if (s.kind === 'if')
       return total + weigh(s) + Math.max(mostOf(s.then, ranges, weigh), mostOf(s.else, ranges, weigh));

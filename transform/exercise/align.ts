@@ -8,6 +8,7 @@ import { simplify } from '../core/simplify.js';
 import type { Prepared } from '../staging/prepare.js';
 
 const MOST_INDEX = 2 ** 30;
+const FEWEST_PASSES = 2 ** 9;
 
 class Aligner extends Rewriter {
   /** The index of the first draw of the statement at hand, as the start of its loop's pass and an offset. */
@@ -46,16 +47,23 @@ class Aligner extends Rewriter {
   }
 }
 
-/** A path whose loops have no known length is left as it is. */
+/**
+ * Loops of no known length are each given room for the same number of passes, as many as the numbers allow. If that is
+ * too few to trust, the path is left as it is.
+ */
 export function aligned(prepared: Prepared): Prepared {
   const { path, bounds } = prepared;
   const ranges = new Ranges(path, bounds);
-  const room = (block: Block): number => mostOf(block, ranges, (s) => Number(s.kind === 'normal'));
-  const mostDraws = room(path.body);
-  if (!(mostDraws <= MOST_INDEX)) return prepared;
+  const roomWith =
+    (most: number) =>
+    (block: Block): number =>
+      mostOf(block, { passes: (loop) => Math.min(ranges.passes(loop), most) }, (s) => Number(s.kind === 'normal'));
+  let passes = MOST_INDEX;
+  while (roomWith(passes)(path.body) > MOST_INDEX) passes /= 2;
+  if (passes < FEWEST_PASSES) return prepared;
   return {
     ...prepared,
-    mostDraws,
-    path: simplify(new Aligner(new Builder(path.buffers), room).run(path), { eager: true }),
+    mostDraws: roomWith(Infinity)(path.body),
+    path: simplify(new Aligner(new Builder(path.buffers), roomWith(passes)).run(path), { eager: true }),
   };
 }

@@ -1,5 +1,5 @@
 // A frozen rule as plain IR. Its numbers are inputs, so a new rule of the same form compiles nothing.
-import type { Atom, Name, Program } from '../../runtime/ir/ir.js';
+import { walk, type Atom, type Name, type Program, type Statement } from '../../runtime/ir/ir.js';
 import type { Builder } from '../core/builder.js';
 import { replacing } from '../core/rewriter.js';
 import { questionIn, type Question } from './calls.js';
@@ -60,6 +60,13 @@ export function decide(b: Builder, forms: Form[], { call, slot, variables }: Que
     b.set(exercises, m.lt(threshold, stopped[0]));
   });
   return b.get(exercises);
+}
+
+/** The places where a program follows a rule. */
+export function placesOfRule({ body }: Program): Set<Statement['at']> {
+  const places = new Set<Statement['at']>();
+  walk(body, (s) => s.kind === 'load' && s.buffer === ROOTS && places.add(s.at));
+  return places;
 }
 
 /** `program` is dated. */

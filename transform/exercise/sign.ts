@@ -10,6 +10,7 @@ interface Term {
 }
 
 const MOST_TERMS = 256;
+const KEEP_POSITIVE = ['add', 'mul', 'div', 'sqrt', 'min', 'max'];
 const keyOf = ({ factors }: Term): string => factors.join();
 const negated = (terms: Term[]): Term[] => terms.map((term) => ({ ...term, sign: -term.sign }));
 
@@ -19,7 +20,10 @@ class Expander {
   /** For each value, the first that is written the same way: a condition and its branch each compute their own. */
   private readonly alike = new Map<Atom, Name>();
 
-  constructor({ body }: Program) {
+  constructor(
+    { body }: Program,
+    private readonly positiveInputs: Name[],
+  ) {
     const firsts = new Map<string, Name>();
     walk(body, (s) => {
       if ('to' in s) this.definitions.set(s.to, s);
@@ -28,9 +32,38 @@ class Expander {
         if (!firsts.has(text)) firsts.set(text, s.to);
         this.alike.set(s.to, firsts.get(text)!);
       }
-      if (s.kind === 'cell' || s.kind === 'set')
-        this.contents.set(s.cell, [...(this.contents.get(s.cell) ?? []), s.args[0]]);
+      if (s.kind === 'cell' || s.kind === 'set') this.put(s.cell, s.args[0]);
+      if (s.kind === 'store') this.put(s.buffer, s.args[1]);
     });
+  }
+
+  private put(state: Name, atom: Atom): void {
+    this.contents.set(state, [...(this.contents.get(state) ?? []), atom]);
+  }
+
+  /** What is `assumed` is being asked about already, as a running product is. */
+  isPositive(atom: Atom, assumed = new Set<Atom>()): boolean {
+    if (!isName(atom)) return Number(atom) > 0;
+    if (assumed.has(atom)) return true;
+    assumed.add(atom);
+    const s = this.definitions.get(atom);
+    const all = (atoms?: Atom[]): boolean => atoms?.every((each) => this.isPositive(each, assumed)) ?? false;
+    if (s?.kind === 'get') return all(this.contents.get(s.cell));
+    if (s?.kind === 'load') return this.positiveInputs.includes(s.buffer) || all(this.contents.get(s.buffer));
+    if (s?.kind !== 'op') return false;
+    return s.op === 'select' ? all(s.args.slice(1)) : s.op === 'exp' || (KEEP_POSITIVE.includes(s.op) && all(s.args));
+  }
+
+  /** Whether `own` is the term times positive factors, such as a notional or a discount factor. */
+  isMultiple(own: Term, term: Term): boolean {
+    const others = [...own.factors];
+    const isPositive = (factor: string): boolean => {
+      const name = factor.replace(/^\//, '');
+      return this.isPositive(this.definitions.has(name) ? name : Number(name));
+    };
+    const isShared = (factor: string): boolean =>
+      others.includes(factor) && others.splice(others.indexOf(factor), 1).length > 0;
+    return own.sign === term.sign && term.factors.every(isShared) && others.every(isPositive);
   }
 
   /** The terms that can add up to an atom. With `cells`, those of whatever is put in a cell count too, once. */
@@ -82,13 +115,17 @@ class Expander {
 
 /**
  * For each call of a dated program, by its number: 1 if the result has each term of the value, -1 if it has each with
- * the other sign, and 0 if the source does not say.
+ * the other sign, and 0 if the source does not say. Given the inputs that are all positive, a positive multiple of a term
+ * counts too.
  */
-export function signsOf(dated: Program): Map<number, number> {
+export function signsOf(dated: Program, positiveInputs?: Name[]): Map<number, number> {
   const program = simplify(dated);
-  const expander = new Expander(program);
+  const expander = new Expander(program, positiveInputs ?? []);
   const returned = expander.terms(program.result, new Set());
-  const has = (term: Term): boolean => returned.some((own) => own.sign === term.sign && keyOf(own) === keyOf(term));
+  const has = (term: Term): boolean =>
+    returned.some((own) =>
+      positiveInputs ? expander.isMultiple(own, term) : own.sign === term.sign && keyOf(own) === keyOf(term),
+    );
   return new Map(
     callsOf(program).map(({ statement: { args } }) => {
       const offered = expander.terms(args[2]);
