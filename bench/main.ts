@@ -8,6 +8,7 @@ const ALL = [
   'scaling',
   'compiling',
   'jumps',
+  'audit',
   'jump-trades',
   'tape',
   'sampling',

@@ -67,6 +67,12 @@ async function audit<P>(subject: Subject, mends: boolean): Promise<Audited<P>> {
   return { read: findings.read, audit: findings.summary(scene?.prices.pathsRun ?? 0), warnings: findings.warnings() };
 }
 
+/** The samples of a Greek that was replaced say nothing about its figure, so they are wiped. */
+function asMended(subject: Subject, { read }: Pick<Subject, 'read'>, names: Iterable<string>): Subject {
+  for (const name of names) if (read(name).value !== subject.read(name).value) subject.samples.seriesOf(name).fill(0);
+  return { ...subject, read };
+}
+
 export interface AuditedRun {
   run: Simulator;
   /** Call it once the run has finished. Unless it `mends`, it only warns. */
@@ -93,7 +99,7 @@ export function auditedRun(
       const { warnings } = quantities.review(run.accumulator, run.paths);
       const subject = { integrand, sampling, options, seed, wanted, read, warnings, samples: recorded.samples() };
       const audited = options.audit === false ? { read, warnings: [] } : await audit<P>(subject, mends);
-      options[WITNESS]?.({ ...subject, read: audited.read });
+      options[WITNESS]?.(asMended(subject, audited, positions.keys()));
       return audited;
     },
   };

@@ -142,7 +142,9 @@ export class Auditor {
     for (const input of rows) {
       const step = room.stepOf(input, WIDEST.effect, WIDEST.share);
       const row = claimsOf(subject, inputs, input);
-      const across = { input, step, side: await sideOf({ scene, claims: row }, input, step) };
+      // A row's own input need not be among those of `wrt`.
+      const own = inputs.includes(input) ? row : { estimateOf: () => ({ value: 0, stderr: 0 }) };
+      const across = { input, step, side: await sideOf({ scene, claims: own }, input, step) };
       await this.checkMeans({ ...row, across }, new Set(hasFailed(input) ? inputs : inputs.filter(hasFailed)));
     }
     await this.replace();

@@ -18,7 +18,7 @@ export interface Claims {
   across?: { input: Input; step: number; side: Side };
   estimateOf(input: Input): Estimate;
   samples: Samples;
-  /** It serves to take noise out of a comparison, so it need not be what gave the estimate. */
+  /** The samples that gave the estimate, or zeros. */
   seriesOf(input: Input): Series;
   /** Whether a figure may be far noisier than a bump, as one by the user's own choice of estimator may. */
   mayBeNoisy: boolean;
@@ -120,6 +120,11 @@ export class Comparer {
     }
     if (moves.length > 1 && scene.isRandom) variance = claims.samples.covariance(series, series) / scene.paths;
     return { claimed, magnitude: Math.sqrt(squares), claimError: Math.sqrt(variance), series };
+  }
+
+  /** Richardson's extrapolation to a step of zero, from a step and its half on the same paths. */
+  extrapolate({ batches: wide }: Comparison, { batches: narrow }: Comparison): Estimate {
+    return this.scene.prices.estimate(narrow.map((sum, batch) => sum + (sum - wide[batch]) / 3));
   }
 
   /** Undefined if the model refuses the bump. */

@@ -1,6 +1,7 @@
 // All of a gradient at once: the inputs are moved together along random directions, and the bump is compared with what
 // the Greeks claim. A group that does not plainly agree is split, down to single inputs.
 import type { Input } from '../../runtime/model/params.js';
+import type { Estimate } from '../core/result.js';
 import type { Move } from '../job/shared-decisions.js';
 import { unlessSpent } from './budget.js';
 import type { Bump, Comparer, Comparison } from './comparer.js';
@@ -11,7 +12,7 @@ import type { Verdict } from './one-input.js';
 import { hasHeavyTail } from './tails.js';
 
 /** The share of the run's paths in a first look: path for path, and where only crossings of a jump or rare paths tell. */
-const SHARE = { smooth: 1 / 50, sparse: 1 / 4 };
+const SHARE = { smooth: 1 / 100, sparse: 1 / 4 };
 const FEWEST = { paths: 256, samples: 32, payingPaths: 32 };
 /** The share of the claim that is allowed for the bias of a wide step. */
 const STEP_BIAS = 0.01;
@@ -108,23 +109,26 @@ export class MeanCheck {
   private async agrees(bump: Bump, limit: number): Promise<boolean> {
     const { comparer } = this;
     const [{ moves }, allPaths] = [bump, comparer.scene.paths];
-    let [shortenings, earlierGap] = [0, Infinity];
+    let shortenings = 0;
+    let earlier: Estimate | undefined;
     while (shortenings <= 2) {
       const found = await comparer.compare(bump);
       if (found && isDrowned(found, limit)) return false;
       if (found && found.scatter <= MOST_SCATTER) {
         const [gap, tolerance] = [Math.abs(found.gap.value), this.toleranceOf(found, bump)];
-        // A shorter step clears the group only if it could have seen the gap of the longer.
-        if (gap <= tolerance && tolerance < earlierGap / 2) {
+        // A shorter step clears the group only if the gap has shrunk. Across a jump, its noise is twice the longer's.
+        const hasShrunk =
+          !earlier || Math.abs(earlier.value) - gap > SIGMAS.pass * Math.max(found.gap.stderr, 2 * earlier.stderr);
+        if (gap <= tolerance && hasShrunk) {
           for (const [input, step] of moves) this.pass(input, resolutionOf(found, tolerance) / Math.abs(step));
           return true;
         }
-        if (earlierGap < Infinity) return false;
+        if (earlier) return false;
         if (gap < tolerance + SIGMAS.pass * found.gap.stderr && bump.paths === this.paths && this.paths < allPaths) {
           bump.paths *= 4;
           continue;
         }
-        earlierGap = gap;
+        earlier = found.gap;
       }
       [bump.share, shortenings] = [bump.share / 4, shortenings + 1];
     }

@@ -32,7 +32,7 @@ async function extrapolated(comparer: Comparer, by: Bump, first: Comparison): Pr
     // The bias of a second-order difference is a third of what it loses when its step is halved.
     const bias = Math.max(Math.abs(drift.value) - 2 * drift.stderr, 0) / 3;
     if (bias > best.bias) break;
-    best = { ...prices.estimate(near.map((sum, batch) => sum + (sum - far[batch]) / 3)), bias };
+    best = { ...comparer.extrapolate(wide, narrow), bias };
     if (bias <= Math.max(best.stderr, SMALL_BIAS * Math.abs(best.value)) || halvings === MOST_HALVINGS) break;
     [wide, narrow] = [narrow, await comparer.compare({ ...by, share: (share /= 2) })];
   }

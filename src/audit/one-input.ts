@@ -14,7 +14,7 @@ const SLACK = { smooth: 2e-3, jumps: 0.01, second: 0.03, counts: 0.1 };
 /** The first step moves the mean payoff by this share of its spread, and the input by no more than that of its size. */
 export const WIDEST = { effect: 0.25, share: 0.1, shareAcrossJumps: 0.2 };
 /** A step is too long beyond this shift of the payoff, and too short below that shift and scatter. */
-const [COARSE, FAINT] = [0.4, { shift: 0.04, scatter: 0.1 }];
+const [COARSE, FAINT] = [0.4, { shift: 0.04, scatter: 0.4 }];
 /** An input near zero may be moved this far, to be felt. */
 const WIDEST_NEAR_ZERO = 2;
 const MOST_RUNGS = 16;
@@ -204,8 +204,10 @@ class Ladder {
     for (let rung = 0; rung < MOST_RUNGS; rung++) {
       if (found && this.agrees(found)) return { ...this.passed(found, this.toleranceOf(found, SIGMAS.pass)), by: bump };
       const fault = found && wider && this.faultIn(wider, found);
-      if (fault)
-        return { status: 'failed', fault, by: bump, ...this.shown(found!, this.toleranceOf(found!, SIGMAS.fail)) };
+      if (found && wider && fault) {
+        const best = { ...found, bump: this.comparer.extrapolate(wider, found) };
+        return { status: 'failed', fault, by: bump, ...this.shown(best, this.toleranceOf(found, SIGMAS.fail)) };
+      }
 
       const isFar = !found || found.shift > 4 * COARSE || (wider && isRising(wider, found));
       const isUnsure =

@@ -15,6 +15,7 @@ export type Series = Float64Array;
 export class Samples {
   /** How many paths each sample has. */
   readonly paths: number[] = [];
+  private readonly scales: number[] = [];
   private readonly capacity: number;
   private readonly rows: Map<string, number>;
   private readonly positions: Int32Array;
@@ -39,6 +40,7 @@ export class Samples {
     if (this.isFull) return;
     const { sums, positions, capacity } = this;
     const at = this.paths.push(paths) - 1;
+    this.scales.push(1 / Math.sqrt(paths));
     for (let row = 0; row < positions.length; row++) sums[row * capacity + at] = sample[positions[row]];
   }
 
@@ -76,8 +78,8 @@ export class Samples {
 
   /** Each sample's distance from the mean, scaled to the spread of one path. */
   deviations(series: Series): Float64Array {
-    const [mean, { paths }, deviations] = [this.mean(series), this, new Float64Array(series.length)];
-    for (let i = 0; i < series.length; i++) deviations[i] = (series[i] - paths[i] * mean) / Math.sqrt(paths[i]);
+    const [mean, { paths, scales }, deviations] = [this.mean(series), this, new Float64Array(series.length)];
+    for (let i = 0; i < series.length; i++) deviations[i] = (series[i] - paths[i] * mean) * scales[i];
     return deviations;
   }
 

@@ -38,18 +38,19 @@ export type Figures = Pick<Subject, 'read' | 'samples' | 'options' | 'warnings'>
 const isChosen = ({ method, jumpWindow }: GreeksOptions): boolean =>
   jumpWindow !== undefined || method === 'lrm' || method === 'vibrato' || method === 'bump';
 
-export const claimsOf = (
-  { read, samples, options, warnings }: Figures,
-  inputs: readonly Input[],
-  ...row: Input[]
-): Claims => ({
-  inputs,
-  samples,
-  estimateOf: (input) => read(nameOf(...row, input)),
-  seriesOf: (input) => samples.seriesOf(nameOf(...row, input)),
-  mayBeNoisy: row.length > 0 || isChosen(options),
-  isUnresolved: row.length === 0 && warnings.some(({ code }) => code === 'jump-unresolved'),
-});
+export function claimsOf(figures: Figures, inputs: readonly Input[], ...row: Input[]): Claims {
+  const { read, samples, options, warnings } = figures;
+  const names = new Map(inputs.map((input) => [input, nameOf(...row, input)]));
+  const estimates = new Map([...names].map(([input, name]) => [input, read(name)]));
+  return {
+    inputs,
+    samples,
+    estimateOf: (input) => estimates.get(input)!,
+    seriesOf: (input) => samples.seriesOf(names.get(input)!),
+    mayBeNoisy: row.length > 0 || isChosen(options),
+    isUnresolved: row.length === 0 && warnings.some(({ code }) => code === 'jump-unresolved'),
+  };
+}
 
 export const mayJumpIn = (integrand: Integrand, inputs: readonly Input[]): boolean =>
   jumpSites(integrand.prepared, integrand.activeInputs(columnsOf(inputs))).length > 0;
