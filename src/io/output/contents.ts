@@ -5,6 +5,7 @@ import { isList } from '../../../runtime/model/params.js';
 import type { Audit } from '../../core/audit-result.js';
 import type { Estimate, Jump, Level, MultilevelResult, PriceResult, Run, Warning } from '../../core/result.js';
 import { formatCount, formatNumber, plural } from '../../core/digits.js';
+import { multiple } from '../../core/sums.js';
 import type { Explanation, Ladder } from './scenarios.js';
 
 /** A price, Greeks, a multilevel run or bounds. */
@@ -44,7 +45,7 @@ export function membersOf(value: unknown): [string | number, unknown][] {
 }
 
 export function entriesOf(greeks: unknown, path: Path = []): Entry[] {
-  if (isEstimate(greeks)) return [{ path, value: greeks.value, stderr: greeks.stderr }];
+  if (isEstimate(greeks)) return [multiple(greeks, 1, { path })];
   return membersOf(greeks).flatMap(([key, member]) => entriesOf(member, [...path, key]));
 }
 
@@ -120,7 +121,7 @@ export function describeAudit(audit: NonNullable<AnyResult['audit']>): string {
   ];
   const size =
     share !== undefined && (share < 1 ? `${formatNumber(100 * share, 2)}% of` : `${formatNumber(share, 2)} times`);
-  const seen = size && `an error of ${size} a typical one would have shown`;
+  const seen = size && `it would catch an error of ${size} the median Greek`;
   return [`audit: ${parts.join(', ')}`, seen, skipped].filter(Boolean).join('; ');
 }
 

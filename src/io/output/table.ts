@@ -8,7 +8,7 @@ import { LEVEL_HEADINGS, levelCells, placeOf, pricesOf, type AnyResult } from '.
 import { Display } from './display.js';
 import { alignNumbers, estimateColumn, Lines } from './lines.js';
 import { hasManyOutputs, levelsOf, outputsOf, percent, risksOf } from './outputs.js';
-import { abridge, addBlocks, addList } from './risk-lines.js';
+import { abridge, addBlocks, addList, addTotals } from './risk-lines.js';
 import { riskOf, scaled } from './risk.js';
 import { describeOthers, explanationRows, type Explanation, type Ladder } from './scenarios.js';
 
@@ -84,7 +84,7 @@ function addRisk(table: Lines, result: AnyResult, display: Display): void {
     const shares = entriesOf(jump.greeks).filter((entry) => !isZero(entry));
     const share = shares.length ? 'its share of the Greeks' : 'no share in the Greeks';
     table.text('', `Jump at ${placeOf(jump)}: ${share}, from ${plural(jump.paths, 'path')}`, `  | ${jump.text.trim()}`);
-    addBlocks(
+    addTotals(
       table,
       riskOf(shares, display).flatMap(({ blocks }) => blocks),
     );

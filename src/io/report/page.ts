@@ -1,6 +1,6 @@
 // The page around the charts.
 import { isList } from '../../../runtime/model/params.js';
-import { describeRun, placeOf, pricesOf, type AnyResult } from '../output/contents.js';
+import { describeAudit, describeRun, placeOf, pricesOf, type AnyResult } from '../output/contents.js';
 import type { Display } from '../output/display.js';
 import { hasManyOutputs, risksOf } from '../output/outputs.js';
 import { roundEstimate } from '../../core/digits.js';
@@ -28,6 +28,7 @@ function header(result: AnyResult): Markup {
   return markup`<header><h1>${model.name}</h1>
 <p class="lead">${model.file && `${model.file} · `}${describeRun(result.run)}</p>
 ${!hasManyOutputs(result) && markup`<div class="prices">${pricesOf(result).map(priceCard)}</div>`}
+${result.audit && markup`<p class="lead">${describeAudit(result.audit)}</p>`}
 ${warnings.length > 0 && markup`<ul class="warnings">${warnings}</ul>`}</header>\n`;
 }
 
