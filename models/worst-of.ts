@@ -5,6 +5,8 @@ import { correlatedNormals, lowerFactor } from './parts/correlation.js';
 import { phoenixPayoff, type PhoenixTerms } from './parts/phoenix.js';
 
 export interface QuotedAsset {
+  /** Labels its Greeks. */
+  name?: string;
   spot: number;
   /** The level that was fixed when the note was struck. @contract */
   initial: number;
@@ -32,6 +34,7 @@ export interface WorstOfAutocallable extends PhoenixTerms {
 export const worstOfAutocallableParams: WorstOfAutocallable = {
   assets: [
     {
+      name: 'Index',
       spot: 100,
       initial: 100,
       dividend: 0.02,
@@ -44,6 +47,7 @@ export const worstOfAutocallableParams: WorstOfAutocallable = {
       ],
     },
     {
+      name: 'Stock',
       spot: 52,
       initial: 50,
       dividend: 0.01,

@@ -8,8 +8,9 @@ export type DayCount = 'ACT/360' | 'ACT/365F' | 'ACT/ACT' | '30/360' | '30E/360'
 export type Roll = 'following' | 'modifiedFollowing' | 'preceding' | 'unadjusted';
 
 export interface Calendar {
+  /** @unit date */
   today: Day;
-  /** Days without business, besides weekends. */
+  /** Days without business, besides weekends. @unit date */
   holidays: Day[];
 }
 
