@@ -151,22 +151,17 @@ export function cva(p: NettingSet, rng: Random): Adjustments {
   const period = Math.round(p.floatingMonths / p.stepMonths);
   // A floating coupon is worth its notional at its start less that at its end. Once fixed, the first is paid at the end.
   const ending = fixed.map((amount, k) => (k < period ? amount : amount - floating[k - period]));
-  const bonds = times.map((now) =>
-    hullWhiteFlows(
-      model,
-      now,
-      times,
-      times.map(() => 1),
-    ),
-  );
+  const ones = times.map(() => 1);
+  const bonds = times.map((now, i) => hullWhiteFlows(model, now, times.slice(i), ones.slice(i)));
+  const { loadings } = bonds[0];
 
   const accrued = times.map(() => 0);
   const exposure = times.slice(1).map(() => 0);
   let [state, held, cva, dva] = [0, 0, 0, 0];
   for (let i = 0; i < exposure.length; i++) {
     state = hullWhiteStep(model, state, i === 0 ? 0 : times[i - 1], times[i], rng);
-    const { weights, loadings } = bonds[i];
-    const bond = (k: Int): number => weights[k] * Math.exp(-loadings[k] * state);
+    const { weights } = bonds[i];
+    const bond = (k: Int): number => weights[k - i] * Math.exp(-loadings[k] * state);
     const discount = bond(i);
     if (i + period < times.length) accrued[i + period] = (floating[i] * discount) / bond(i + period);
     let deflated = 0;

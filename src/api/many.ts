@@ -13,13 +13,16 @@ import { givenSampling, layoutFor, type Sampling } from '../job/sampling.js';
 import { Book } from './outputs/book.js';
 import { meansOf } from './outputs/means.js';
 import { merged } from './outputs/merge.js';
-import { objectiveOf } from './outputs/objective.js';
+import { exercisedIn, reviewExercise, type Exercised } from './outputs/objective.js';
 import { quantilesOf } from './outputs/quantiles.js';
 import { Risks } from './outputs/risks.js';
 import { combination, sizesOf } from './outputs/weights.js';
 import { provenanceOf } from '../run/provenance.js';
 import { Session } from '../run/session.js';
 import { samplingFor } from '../sampling/techniques.js';
+
+/** The comparison with the user's function is to nine digits, so it must not magnify an output's rounding. */
+const SMALLEST_CHECKED = 1e-4;
 
 export function openBook<P>(model: Model<P, unknown>, params: P, options: GreeksOptions): Book<P> {
   checkOptions(options, OPTION_CHECKS);
@@ -37,14 +40,19 @@ export function openBook<P>(model: Model<P, unknown>, params: P, options: Greeks
   ]);
 }
 
-/** The outputs whose sum the holder decides by, if there is a holder; and the options of a run on one number. */
-export function forOneNumber<P>(book: Book<P>, options: GreeksOptions): { objective?: number[]; own: GreeksOptions } {
+/** What exercise does to the outputs, if there is a holder; and the options of a run on one number. */
+export function forOneNumber<P>(book: Book<P>, options: GreeksOptions): { exercised?: Exercised; own: GreeksOptions } {
   const own = { ...options, of: undefined, quantiles: undefined };
   if (!contains(book.ir.program.body, ({ kind }) => kind === 'exercise')) return { own };
+  if (options.second?.length) {
+    throw new InputError(
+      "option 'second' cannot go with both many outputs and early exercise; write a model that returns the one value",
+    );
+  }
   const { objective, ...settings } = options.exercise ?? {};
   checkOptions({ 'exercise.objective': objective }, { 'exercise.objective': names });
   if (objective) own.exercise = settings;
-  return settings.rule ? { own } : { own, objective: objectiveOf(book, objective) };
+  return { own, exercised: exercisedIn(book, options.exercise ?? {}) };
 }
 
 /** The paths that a run with a tolerance has taken. They are whole chunks. */
@@ -61,11 +69,11 @@ export async function estimateMany<P>(
 ): Promise<PriceResult<unknown> | GreeksResult<P, unknown>> {
   const book = openBook(model, params, options);
   const chosen = book.select(options.of);
-  const { objective, own } = forOneNumber(book, options);
-  const weights = book.weightsOf(objective ?? (chosen.length ? chosen : book.select(undefined)));
+  const { exercised, own } = forOneNumber(book, options);
+  const weights = book.weightsOf(exercised?.objective ?? (chosen.length ? chosen : book.select(undefined)));
   const session = new Session(book.weighted(weights), params, own);
   const wanted = withGreeks ? wantedBy(options, session.flat.inputs) : undefined;
-  const { integrand, extras } = await withExerciseRule(session);
+  const { integrand, extras, ruled } = await withExerciseRule(session);
   const { sampling, warnings } = await samplingFor(integrand, own, session.seed);
   await rehearseIfOpenEnded(integrand, sampling, own);
 
@@ -74,12 +82,12 @@ export async function estimateMany<P>(
   const later = { ...own, onProgress: undefined };
   const levels = options.quantiles;
   const tails = levels?.length ? await quantilesOf(integrand, later, paths, levels, book.names) : undefined;
-  const risks = wanted && new Risks(integrand, upTo(sampling, paths), later, wanted, means);
+  const risks = wanted && new Risks(integrand, upTo(sampling, paths), later, wanted, means, ruled);
   await risks?.add(chosen);
   const { warnings: ofRisks = [], ...greeks } = risks ? merged(book, risks) : {};
 
   // The function is compared with its compiled form on a sum in which every output shows.
-  weights.set(combination(book.select(undefined), sizesOf(means, paths)));
+  weights.set(combination(book.select(undefined), sizesOf(means, paths, SMALLEST_CHECKED)));
   const inShape = (estimates: Estimate[]): unknown => book.sample.shaped((output) => estimates[output]);
   return {
     price: inShape(means),
@@ -87,6 +95,7 @@ export async function estimateMany<P>(
     ...(levels && { quantiles: Object.fromEntries(levels.map((level, i) => [level, inShape(tails!.quantiles[i])])) }),
     warnings: [
       ...session.review(means.find(({ value, stderr }) => value !== 0 || stderr !== 0) ?? means[0], paths),
+      ...(exercised && withGreeks ? reviewExercise(book, exercised, chosen) : []),
       ...ofRisks,
       ...warnings,
       ...ofMeans,

@@ -110,7 +110,9 @@ it('fits an exercise rule to the output that is the value', async () => {
   const options = { ...QUICK, exercise: { paths: 2 ** 12 }, audit: false };
   const [many, one] = [await greeks(put, market, options), await greeks(putAlone, market, options)];
   expect(valuesOf([many.price.paid, many.greeks.paid])).toEqual(closeTo(expect, [one.price, one.greeks], 6));
+  expect(many.greeks.paid.spot.stderr / one.greeks.spot.stderr).toBeCloseTo(1, 0.7);
   expect(many.price.life.value).toBeLessThan(0.9);
+  expect(many.warnings).toMatchObject([{ code: 'exercise-fixed', message: expect.stringMatching(/^for 'life': /) }]);
 });
 
 it('differentiates one path', () => {

@@ -7,7 +7,7 @@ import { Builder } from '../core/builder.js';
 import { BOUNDARY_BOUNDS, writeBoundaryTerms } from '../jumps/boundary.js';
 import { inlineReplacing } from '../core/rewriter.js';
 import { simplify } from '../core/simplify.js';
-import { memberBuffer, replicated } from './outputs/replicate.js';
+import { memberBuffer, replicated, withoutSinglePasses } from './outputs/replicate.js';
 import { reporter, type Report } from './outputs/reports.js';
 import { isStored, KERNEL_BOUNDS, NormalSource, type Recipe } from '../random/normals.js';
 import type { Prepared } from '../staging/prepare.js';
@@ -86,8 +86,12 @@ export class KernelWriter {
     const copies = (bar: Name): Name[] =>
       members ? Array.from({ length: members }, (_, i) => memberBuffer(bar, i)) : [bar];
     if (spec.pathwise) for (const bar of spec.inputs.map(adjointBuffer).flatMap(copies)) b.buffers[bar] = 'output';
-    const one = spec.pathwise ? adjointOf(forward, { ...this.adjoint, seed: SEED }) : forward;
-    const path = members ? replicated(simplify(one), members) : one;
+    const adjoint = (program: Program): Program => adjointOf(program, { ...this.adjoint, seed: SEED });
+    const path = members
+      ? replicated(simplify(adjoint(withoutSinglePasses(forward))), members)
+      : spec.pathwise
+        ? adjoint(forward)
+        : forward;
     b.loop(b.place('from'), b.place('to'), (k) => b.addAt(PAYOFF, 0, this.run(path, k)), { label: 'path' });
   }
 

@@ -5,15 +5,21 @@ import { WEIGHTS } from '../../../runtime/model/outputs.js';
 import { shapeLike } from '../../../runtime/model/params.js';
 import { auditedRun } from '../../audit/audit.js';
 import type { Audit } from '../../core/audit-result.js';
-import type { GreeksOptions } from '../../core/options.js';
+import { DEFAULT_SEED, type GreeksOptions } from '../../core/options.js';
 import type { Estimate, Greeks, GreeksResult, Warning } from '../../core/result.js';
-import { addQuantities, nameOf, shaped, type Quantities, type Wanted } from '../../estimators/quantities.js';
+import { withLoadingsOf } from '../../core/sums.js';
+import { nameOf, shaped, type Quantities, type Wanted } from '../../estimators/quantities.js';
+import { addRuledQuantities } from '../../exercise/greeks.js';
+import { ruleErrors } from '../../exercise/rule-error.js';
+import type { Ruled } from '../../exercise/tables.js';
 import { columnsOf, type Integrand } from '../../job/integrand.js';
-import type { Sampling } from '../../job/sampling.js';
+import { layoutFor, runInputs, STREAMS, type Sampling } from '../../job/sampling.js';
 import { Boundaries } from '../../jumps/boundary-job.js';
 import { FEWEST_JUMPS } from '../../jumps/jumps.js';
+import { JOINT_ERRORS, JointMoments } from '../../run/joint-moments.js';
 import type { Accumulator } from '../../run/moments.js';
 import { Estimator } from '../../run/simulate.js';
+import { powerOfTwoBelow } from '../../sampling/layout.js';
 import { inForward, inReverse, mostInReverse, type Mode } from './pathwise.js';
 import { SharedJumps, unseenError } from './shared-jumps.js';
 import { combination, sizesOf } from './weights.js';
@@ -42,6 +48,20 @@ function cut(outputs: number[], parts: number): number[][] {
   );
 }
 
+/** A standard error from this many batches is itself good to 3%. */
+const FEWEST_BATCHES = 2 ** 9;
+/** Longer ones save little, and leave too few chunks for many threads. */
+const LONGEST_BATCH = 2 ** 8;
+
+/** The same paths. A group's rows are long, and the host works on each. */
+function inLongBatches(sampling: Sampling, { seed = DEFAULT_SEED }: GreeksOptions): Sampling {
+  const { paths, size } = sampling.layout;
+  if (sampling.bySet || sampling.given !== undefined) return sampling;
+  const layout = layoutFor(paths, Math.max(size, Math.min(powerOfTwoBelow(paths / FEWEST_BATCHES), LONGEST_BATCH)));
+  const inputs = { ...sampling.inputs, ...runInputs(layout, seed, STREAMS.main) };
+  return Object.create(sampling, { layout: { value: layout }, inputs: { value: inputs } });
+}
+
 export class Risks {
   readonly byOutput = new Map<number, Risk>();
   readonly reviews: Review[] = [];
@@ -53,17 +73,37 @@ export class Risks {
     private readonly options: GreeksOptions,
     private readonly wanted: Wanted,
     means: Estimate[],
+    private readonly ruled?: Ruled,
   ) {
     this.sizes = sizesOf(means, sampling.layout.paths);
   }
 
   /** The setup does not read the weights, so it is not run again. */
-  private weighted(weights: Float64Array): Integrand {
-    const { columns, pathInputs } = this.integrand;
-    return Object.assign(Object.create(this.integrand), {
+  private weighted(weights: Float64Array, integrand = this.integrand): Integrand {
+    const { columns, pathInputs } = integrand;
+    return Object.assign(Object.create(integrand), {
       columns: { ...columns, [WEIGHTS]: weights },
       pathInputs: { ...pathInputs, [WEIGHTS]: weights },
     });
+  }
+
+  private alone(output: number): { weights: Float64Array; ruled?: Ruled } {
+    const weights = Float64Array.from(this.sizes, (_, i) => Number(i === output));
+    const { ruled } = this;
+    return { weights, ruled: ruled && { ...ruled, undecided: this.weighted(weights, ruled.undecided) } };
+  }
+
+  /** What the error of an exercise rule adds to that of each of an output's Greeks. */
+  private async ruleErrorsOf(output: number): Promise<number[]> {
+    const [{ ruled }, { inputs }] = [this.alone(output), this.wanted];
+    const errors = ruled && (await ruleErrors([[ruled, 1]], inputs, this.options));
+    return inputs.map((input) => errors?.get(nameOf(input)) ?? 0);
+  }
+
+  private newEstimator(): Estimator {
+    const estimator = new Estimator();
+    if (JOINT_ERRORS in this.options) estimator.newAccumulator = () => new JointMoments(estimator.width);
+    return estimator;
   }
 
   async add(outputs: number[]): Promise<void> {
@@ -87,14 +127,16 @@ export class Risks {
 
   private async addAlone(output: number): Promise<void> {
     const { sampling, options, wanted } = this;
-    const weights = Float64Array.from(this.sizes, (_, i) => Number(i === output));
-    const [integrand, estimator] = [this.weighted(weights), new Estimator()];
-    const quantities = await addQuantities(estimator, integrand, sampling, options, wanted);
+    const { weights, ruled } = this.alone(output);
+    const [integrand, estimator] = [this.weighted(weights), this.newEstimator()];
+    const quantities = await addRuledQuantities({ estimator, integrand, sampling, options }, ruled, wanted);
     const { run, audit } = auditedRun(integrand, estimator, quantities, options);
     const { accumulator, paths } = await run.run(options);
     const { jumps, warnings } = quantities.review(accumulator, paths);
     const audited = await audit();
-    this.byOutput.set(output, { ...shaped(wanted, audited.read), jumps });
+    const read = (name: string): Estimate =>
+      withLoadingsOf(audited.read(name), accumulator.estimate(quantities.positions.get(name)!));
+    this.byOutput.set(output, { ...shaped(wanted, read), jumps });
     this.reviews.push({
       outputs: [output],
       weights,
@@ -105,10 +147,11 @@ export class Risks {
 
   /** Gives the groups that must be run again. */
   private async addTogether(members: number[], mode: Mode): Promise<number[][]> {
-    const { sampling, options, wanted, sizes } = this;
+    const { options, wanted, sizes } = this;
+    const sampling = inLongBatches(this.sampling, options);
     const { inputs } = wanted;
     const weights = combination(members, sizes);
-    const [integrand, estimator] = [this.weighted(weights), new Estimator()];
+    const [integrand, estimator] = [this.weighted(weights), this.newEstimator()];
     const [sumAt, at] = [estimator.allocate(inputs.length), estimator.allocate(members.length * inputs.length)];
     const task = { integrand, inputs, sampling, options, estimator, at };
     mode(task, members);
@@ -127,10 +170,14 @@ export class Risks {
     });
 
     const estimateAt = (accumulator: Accumulator, position: number, unseen = 0): Estimate => {
-      const { value, stderr } = accumulator.estimate(position);
+      const sampled = accumulator.estimate(position);
+      const { value, stderr } = sampled;
       if (!Number.isFinite(value) || Number.isNaN(stderr))
         throw explainNonFinite({ ...integrand, active: columnsOf(inputs) }, sampling.normalsOf(0));
-      return { value, stderr: integrand.prepared.mostDraws === 0 ? 0 : Math.hypot(stderr, unseen) };
+      return withLoadingsOf(
+        { value, stderr: integrand.prepared.mostDraws === 0 ? 0 : Math.hypot(stderr, unseen) },
+        sampled,
+      );
     };
     const positions = new Map([[nameOf(), 0], ...inputs.map((input, i) => [nameOf(input), sumAt + i] as const)]);
     const read = (accumulator: Accumulator, name: string): Estimate => estimateAt(accumulator, positions.get(name)!);
@@ -151,18 +198,19 @@ export class Risks {
 
     const inShape = (estimate: (input: number) => Estimate): Greeks<unknown> =>
       shapeLike(inputs, estimate) as Greeks<unknown>;
-    members.forEach((output, member) =>
+    for (const [member, output] of members.entries()) {
+      if (isStarved(member)) continue;
+      const [ofRule, first] = [await this.ruleErrorsOf(output), at + member * inputs.length];
+      const unseen = (i: number): number => Math.hypot(unseenError(shares[member], i), ofRule[i]);
       this.byOutput.set(output, {
-        greeks: inShape((i) =>
-          estimateAt(accumulator, at + member * inputs.length + i, unseenError(shares[member], i)),
-        ),
+        greeks: inShape((i) => estimateAt(accumulator, first + i, unseen(i))),
         jumps: shares[member].map(({ place, paths, greeks }) => ({
           ...place,
           paths,
           greeks: inShape((i) => greeks[i]),
         })),
-      }),
-    );
+      });
+    }
     const outputs = members.filter((_, member) => !isStarved(member));
     this.reviews.push({ outputs, weights, warnings: [...audited.warnings, ...warnings], audit: audited.audit });
     return [starved];

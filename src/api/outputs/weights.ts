@@ -8,14 +8,14 @@ const SMALLEST = 1e-10;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** About how much each output varies from path to path. */
-export function sizesOf(means: Estimate[], paths: number): number[] {
+export function sizesOf(means: Estimate[], paths: number, smallest = SMALLEST): number[] {
   const sizes = means.map(({ value, stderr }) => {
     const spread = stderr * Math.sqrt(paths);
     return spread > STEADY.least * Math.abs(value) && spread < Infinity ? spread : STEADY.instead * Math.abs(value);
   });
   const largest = sizes.reduce((a, b) => Math.max(a, b)) || 1;
   // One that was always 0 may yet be like the others.
-  return sizes.map((size) => (size === 0 ? largest : Math.max(size, SMALLEST * largest)));
+  return sizes.map((size) => (size === 0 ? largest : Math.max(size, smallest * largest)));
 }
 
 /** Each output counts about equally. No two weights are in a simple ratio, so a long and a short trade do not cancel. */

@@ -6,6 +6,8 @@ import { WEIGHTS } from '../../../runtime/model/outputs.js';
 import { Graph } from '../../analysis/activity.js';
 import { Builder } from '../../core/builder.js';
 import { Rewriter } from '../../core/rewriter.js';
+import { simplify } from '../../core/simplify.js';
+import { preaccumulated } from './preaccumulate.js';
 
 /** A member's own copy of a buffer. The members are the outputs that share a kernel. */
 export const memberBuffer = (buffer: Name, member: number): Name => companion(buffer, `of${member}`);
@@ -37,18 +39,10 @@ class Member extends Rewriter {
   override atom(old: Atom): Atom {
     return this.names.get(old as Name) ?? this.shared.atom(old);
   }
-
-  protected override statement(s: Statement, args: Atom[]): void {
-    const { m } = this.b;
-    // The members then share one division.
-    if (s.kind === 'op' && s.op === 'div' && !this.shared.weighted.has(s.args[1] as Name))
-      this.names.set(s.to, m.mul(args[0], m.div(1, args[1])));
-    else super.statement(s, args);
-  }
 }
 
 class Replicator extends Rewriter {
-  readonly weighted: Set<Name>;
+  private readonly weighted: Set<Name>;
   readonly members: Member[];
   /** A run of statements is written for one member after another, which keeps few values alive at a time. */
   private readonly waiting: Block = [];
@@ -100,7 +94,8 @@ class Replicator extends Rewriter {
 }
 
 /** The program for `count` sets of weights at once. What does not depend on them is computed once. */
-export function replicated(program: Program, count: number): Program {
+export function replicated(adjoint: Program, count: number): Program {
+  const program = simplify(preaccumulated(adjoint, weightedNames(adjoint)));
   const replicator = new Replicator(program, count);
   const { b, members } = replicator;
   replicator.block(program.body);
@@ -111,3 +106,16 @@ export function replicated(program: Program, count: number): Program {
     program.sites,
   );
 }
+
+class Unroller extends Rewriter {
+  protected override statement(s: Statement, args: Atom[]): void {
+    const [from, to] = args;
+    if (s.kind !== 'loop' || s.while || typeof from !== 'number' || to !== from + 1) return super.statement(s, args);
+    this.names.set(s.index, from);
+    this.block(s.body);
+  }
+}
+
+/** Every member's values would be alive across a loop of one pass, such as that over the factors of a one-factor model. */
+export const withoutSinglePasses = (program: Program): Program =>
+  simplify(new Unroller(new Builder(program.buffers)).run(program));
