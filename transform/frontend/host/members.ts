@@ -1,6 +1,6 @@
 // What a model can do with a string, a number's methods, a Date, and the objects and functions of host code.
 import { ts } from 'ts-morph';
-import type { Atom } from '../../../runtime/ir/ir.js';
+
 import type { Context } from '../context.js';
 import { unwrapped } from '../convert.js';
 import { writeField } from '../heap.js';
@@ -86,21 +86,13 @@ export function hostName(context: Context, code: string, name: string, at: ts.No
 
 const accessor = (name: string): string => (/^[a-z_$][\w$]*$/i.test(name) ? `.${name}` : `[${JSON.stringify(name)}]`);
 
-/** A Date drops fractions of a millisecond. Those steps are too fine to matter, so its time keeps the derivative. */
-function wholeTime(context: Context, time: Atom): Atom {
-  const { m } = context;
-  if (context.isWhole(time)) return time;
-  const plain = m.stop(time);
-  return m.add(time, m.sub(m.trunc(plain), plain));
-}
-
 export function dateType(context: Context, at: ts.Node): Value {
   const construct: Known['call'] = (args, node) => {
     if (args.length === 0) return context.refuse(node, CLOCK);
     if (args.length === 1 && holds(args[0], TIME))
       return wrapping(context, TIME, hiddenNumber(context, args[0], TIME, node), node);
-    if (args.length === 1 && args[0].kind === 'number')
-      return wrapping(context, TIME, wholeTime(context, args[0].atom), node);
+    // JavaScript drops fractions of a millisecond. They are kept here, so that the time has a derivative and no steps.
+    if (args.length === 1 && args[0].kind === 'number') return wrapping(context, TIME, args[0].atom, node);
     const takes = args.length === 1 ? 'time' : 'counts';
     return callHost(
       context,
@@ -128,7 +120,7 @@ function memberType(context: Context, owner: Value, name: string, at: ts.Node): 
 }
 
 function dateMethod(context: Context, date: Compound, name: string, args: Value[], node: ts.Node): Value | undefined {
-  const time = (): Value => number(context.whole(hiddenNumber(context, date, TIME, node)));
+  const time = (): Value => number(hiddenNumber(context, date, TIME, node));
   if (name === 'getTime' || name === 'valueOf') return time();
   if (!name.startsWith('set')) return undefined;
   const code = (old: string, ...all: string[]): string => `new Date(${old}).${name}(${all})`;

@@ -17,14 +17,13 @@ export function toDecimals(
   const scale = 10 ** digits;
   const rounded = m.round(m.mul(x, scale));
   // Where the product is a half, its rounding error (by Dekker's splitting) decides, and a true half goes away from zero.
-  const plain = m.stop(x);
-  const [product, spread] = [m.mul(plain, scale), m.mul(plain, 2 ** 27 + 1)];
-  const high = m.sub(spread, m.sub(spread, plain));
-  const error = m.add(m.sub(m.mul(high, scale), product), m.mul(m.sub(plain, high), scale));
-  const isBelow = m.lt(m.select(m.eq(error, 0), plain, error), 0);
+  const [product, spread] = [m.mul(x, scale), m.mul(x, 2 ** 27 + 1)];
+  const high = m.sub(spread, m.sub(spread, x));
+  const error = m.add(m.sub(m.mul(high, scale), product), m.mul(m.sub(x, high), scale));
+  const isBelow = m.lt(m.select(m.eq(error, 0), x, error), 0);
   const whole = m.sub(rounded, m.select(m.and(m.eq(m.sub(rounded, product), 0.5), isBelow), 1, 0));
   const value = m.div(whole, scale);
-  return { value, shown: m.select(m.and(m.eq(whole, 0), m.lt(plain, 0)), -0.1 / scale, value) };
+  return { value, shown: m.select(m.and(m.eq(whole, 0), m.lt(x, 0)), -0.1 / scale, value) };
 }
 
 /** Stands for a text that no table has, as after a bump. It equals only the one that the same code makes of the same keys. */
