@@ -1,5 +1,6 @@
 import { greeks } from 'pathwise';
 import { describe, expect, it } from 'vitest';
+import { expectNear } from '../support/expect.js';
 import { loadSource } from '../support/models.js';
 import { itCompiles } from './table.js';
 
@@ -80,13 +81,17 @@ describe('host code', () =>
     },
   ));
 
-it('finds the Greek of an input whose text equals another key of a cache', async () => {
+it('finds the Greeks of inputs that tie with another key of a cache', async () => {
   const { model } = await loadSource(`/** @differentiable */
-    export function model(p: { rate: number; expiry: number }) {
-      const cache = new Map<string, number>();
-      const df = (t: number) => { const key = 'EUR' + t; if (!cache.has(key)) cache.set(key, Math.exp(-p.rate * t)); return cache.get(key)!; };
-      return df(1) + 3 * df(p.expiry);
+    export function model(p: { r: number; t1: number; t2: number; t3: number; t4: number; vol: number }, rng: { normal(): number }) {
+      const a = new Map<number, number>(), b = new Map<string, number>(), c = new Map<string, number>();
+      const df = <K,>(cache: Map<K, number>, k: K, t: number) => { if (!cache.has(k)) cache.set(k, Math.exp(-p.r * t)); return cache.get(k)!; };
+      const s = Math.exp(p.vol * rng.normal());
+      return s * (df(a, p.t1, p.t1) + 2 * df(a, p.t2, p.t2) + df(b, 'k1', 1) + 3 * df(b, 'k' + p.t3, p.t3) + df(c, (1).toFixed(8), 1) + 4 * df(c, p.t4.toFixed(8), p.t4));
     }`);
-  const result = await greeks(model, { rate: 0.05, expiry: 1 }, { threads: 1, paths: 256 });
-  expect(result.greeks.expiry.value).toBeCloseTo(-0.15 * Math.exp(-0.05), 5);
+  const result = await greeks(model, { r: 0.05, t1: 1, t2: 1, t3: 1, t4: 1, vol: 0.2 }, { threads: 1, paths: 8192 });
+  for (const weight of [1, 2, 3, 4]) {
+    expectNear(result.greeks[`t${weight}`], -weight * 0.05 * Math.exp(0.02 - 0.05));
+    expect(result.greeks[`t${weight}`].stderr).toBeLessThan(1e-3);
+  }
 });

@@ -82,7 +82,12 @@ export function candidateTables(program: Program, times: BindingTimes): Map<Name
     if (!grid) return;
     inMemory.add(s.to);
     const twin = tables.get(first);
-    tables.set(s.to, twin?.grid === grid ? twin : { buffer: `${labelOf(s.to) || 'shared'}%t${tables.size}`, grid });
+    tables.set(s.to, twin?.grid === grid ? twin : { buffer: newBuffer(labelOf(s.to) || 'shared'), grid });
+  };
+  /** A path that is split in its turn already reads tables. */
+  const newBuffer = (label: string): Name => {
+    const name = `${label}%t${tables.size}`;
+    return name in program.buffers ? newBuffer(`${label}_`) : name;
   };
   const visit = (block: Block, around: Loop[]): void => {
     for (const s of block) {
