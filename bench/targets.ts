@@ -63,7 +63,7 @@ async function withManyRates(): Promise<void> {
   const [book, rows] = [await liborBook(400), [] as (string | number)[][]];
   for (const { label, backend, compiler = 'cc' } of backends()) {
     process.env.CC = compiler;
-    rows.push([label, (await againstPrice(book, { backend, paths: 2 ** 12, jumps: 'ignore' }))[1]]);
+    rows.push([label, (await againstPrice(book, { backend, paths: 2 ** 11, jumps: 'ignore' }))[1]]);
   }
   printTable('The adjoint alone over our own price, on the LIBOR book with 400 rates', ['', 'adjoint ÷ price'], rows);
 }

@@ -47,6 +47,6 @@ export async function loadProblem(name: Problem['name']): Promise<Problem> {
   if (name === 'lmm') return { name, model, params, draws: Number(params.expiry), paths: 2 ** 14, batch: 2 ** 11 };
   if (name === 'cva') return { name, model, params, draws: Number(params.dates) - 1, paths: 2 ** 17, batch: 2 ** 12 };
   if (name === 'phoenix')
-    return { name, model, params, draws: 3 * 756, drawsPerArray: 3 * 63, paths: 2 ** 16, batch: 2 ** 10 };
+    return { name, model, params, draws: 3 * 756, drawsPerArray: 3 * 63, paths: 2 ** 14, batch: 2 ** 10 };
   return { name, model, params, draws: 2 * Number(params.steps), paths: 2 ** 17, batch: 2 ** 15 };
 }
