@@ -39,8 +39,12 @@ async function estimate<P, Picked>(
   const { accumulator, about, paths } = await run.run(options);
   const review = quantities.review<P>(accumulator, paths);
   const audited = await audit<P>();
-  const read = (name: string): Estimate =>
-    withLoadingsOf(audited.read(name), accumulator.estimate(quantities.positions.get(name)!));
+  const read = (name: string): Estimate => {
+    const position = quantities.positions.get(name);
+    return position === undefined
+      ? audited.read(name)
+      : withLoadingsOf(audited.read(name), accumulator.estimate(position));
+  };
   return {
     ...pick(read, review.jumps, audited.audit),
     warnings: [
