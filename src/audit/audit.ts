@@ -96,8 +96,8 @@ export function auditedRun(
     async audit<P>(mends = true): Promise<Audited<P>> {
       if (!recorded) return { read, warnings: [] };
       const [sampling, seed] = [shortened(run.sampling, run.paths), options.seed ?? DEFAULT_SEED];
-      const { warnings } = quantities.review(run.accumulator, run.paths);
-      const subject = { integrand, sampling, options, seed, wanted, read, warnings, samples: recorded.samples() };
+      const review = quantities.review(run.accumulator, run.paths);
+      const subject = { integrand, sampling, options, seed, wanted, read, ...review, samples: recorded.samples() };
       const audited = options.audit === false ? { read, warnings: [] } : await audit<P>(subject, mends);
       options[WITNESS]?.(asMended(subject, audited, positions.keys()));
       return audited;

@@ -22,6 +22,7 @@ export interface Claims {
   seriesOf(input: Input): Series;
   /** Whether a figure may be far noisier than a bump, as one by the user's own choice of estimator may. */
   mayBeNoisy: boolean;
+  hasJumpTerms: boolean;
   /** Whether the run met jumps that it could not measure. */
   isUnresolved: boolean;
 }

@@ -91,7 +91,7 @@ export async function runLinearised(scene: Scene, lost: Map<Input, Slopes>): Pro
       read: (name) => estimates.get(name)!,
       samples: samples(),
       options,
-      warnings: quantities.review(accumulator, paths).warnings,
+      ...quantities.review(accumulator, paths),
     };
   } catch (error) {
     if (error instanceof RunError) return undefined;

@@ -20,7 +20,7 @@ const WIDEST_NEAR_ZERO = 2;
 const MOST_RUNGS = 16;
 const RISE = 1.1;
 /** A Greek this many times noisier than a bump is ruined. A jump term is noisy by nature. */
-const NOISIER = { usual: 8, heavyTail: 2, acrossJumps: 2 };
+const NOISIER = { usual: 8, heavyTail: 2, withJumpTerms: 8 };
 /** Treads are averaged over if there are this many below the input, or if each is at most about a week. */
 const FINE_STAIRS = { count: 200, tread: 0.03 };
 
@@ -54,9 +54,9 @@ export const resolutionOf = ({ gap, claimError }: Comparison, tolerance: number)
   Math.max(tolerance + 2 * gap.stderr, (SIGMAS.fail + 2) * Math.min(claimError, gap.stderr));
 
 /** How much noisier than a bump a Greek may be. */
-export function noiseLimit({ scene, claims }: Comparer, hasHeavyTail = false): number {
+export function noiseLimit({ claims }: Comparer, hasHeavyTail = false): number {
   if (claims.mayBeNoisy) return Infinity;
-  return (hasHeavyTail ? NOISIER.heavyTail : NOISIER.usual) * (scene.mayJump ? NOISIER.acrossJumps : 1);
+  return (hasHeavyTail ? NOISIER.heavyTail : NOISIER.usual) * (claims.hasJumpTerms ? NOISIER.withJumpTerms : 1);
 }
 
 /** Whether the claim is so much noisier than the bump, and noisy enough for that to matter. */

@@ -30,16 +30,18 @@ export interface Subject {
   samples: Samples;
   /** What the estimator itself had to say. */
   warnings: Warning[];
+  /** The lines at which it measured jumps. */
+  jumps: readonly unknown[];
 }
 
 /** A run, as far as its figures go. */
-export type Figures = Pick<Subject, 'read' | 'samples' | 'options' | 'warnings'>;
+export type Figures = Pick<Subject, 'read' | 'samples' | 'options' | 'warnings' | 'jumps'>;
 
 const isChosen = ({ method, jumpWindow }: GreeksOptions): boolean =>
   jumpWindow !== undefined || method === 'lrm' || method === 'vibrato' || method === 'bump';
 
 export function claimsOf(figures: Figures, inputs: readonly Input[], ...row: Input[]): Claims {
-  const { read, samples, options, warnings } = figures;
+  const { read, samples, options, warnings, jumps } = figures;
   const names = new Map(inputs.map((input) => [input, nameOf(...row, input)]));
   const estimates = new Map([...names].map(([input, name]) => [input, read(name)]));
   return {
@@ -48,6 +50,7 @@ export function claimsOf(figures: Figures, inputs: readonly Input[], ...row: Inp
     estimateOf: (input) => estimates.get(input)!,
     seriesOf: (input) => samples.seriesOf(names.get(input)!),
     mayBeNoisy: row.length > 0 || isChosen(options),
+    hasJumpTerms: jumps.length > 0,
     isUnresolved: row.length === 0 && warnings.some(({ code }) => code === 'jump-unresolved'),
   };
 }
