@@ -124,7 +124,7 @@ export class MeanCheck {
           return true;
         }
         if (earlier) return false;
-        if (gap < tolerance + SIGMAS.pass * found.gap.stderr && bump.paths === this.paths && this.paths < allPaths) {
+        if (gap < 2 * SIGMAS.pass * found.gap.stderr && bump.paths === this.paths && this.paths < allPaths) {
           bump.paths *= 4;
           continue;
         }
