@@ -14,6 +14,7 @@ const ALL = [
   'sampling',
   'multilevel',
   'exercise',
+  'outputs',
   'gpu',
   'cluster',
   'coverage',

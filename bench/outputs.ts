@@ -47,6 +47,11 @@ export async function run(): Promise<void> {
     greeks(cva, nettingSet(swaps), { ...one, paths, of: ['cva', 'dva'] });
   const peakAfter = async (paths: number): Promise<number> => (await risk(1000, paths), process.resourceUsage().maxRSS);
   const rows: [string, () => Promise<number>][] = [
+    // First, as a peak never falls.
+    [
+      'Peak memory of CVA on 1,000 swaps and 120 dates, with 4 times the paths',
+      async () => 1 / ((await peakAfter(2 ** 11)) / (await peakAfter(2 ** 13))),
+    ],
     ['Greeks of 15 swaptions, over those of their book', () => trades(true)],
     ['The same, with no audit', () => trades(false)],
     ['Means of 120 exposures, over that of their sum', () => ratio(means, () => price(sum, params, one))],
@@ -62,10 +67,6 @@ export async function run(): Promise<void> {
           () => risk(100, 2 ** 11),
           1,
         ),
-    ],
-    [
-      'Peak memory of the 1,000, with 4 times the paths',
-      async () => 1 / ((await peakAfter(2 ** 11)) / (await peakAfter(2 ** 13))),
     ],
   ];
   const figures: [string, number][] = [];
