@@ -76,7 +76,10 @@ export const greeksFlags = (): Option[] => [
   namesFlag('--second <names>', 'inputs that each get a row of the Hessian'),
   choiceFlag('--method <name>', 'how to differentiate; the first is the default', METHODS),
   choiceFlag('--jumps <mode>', "whether to add the terms of the payoff's jumps; the first is the default", JUMPS),
-  numberFlag('--jump-window <sds>', 'half-width of the window around a jump (default: from a pilot run)'),
+  numberFlag(
+    '--jump-window <sds>',
+    'effort on jumps: as many as there are paths this near one (default: from a pilot run)',
+  ),
   choiceFlag('--difference <kind>', 'for --method bump; the first is the default', DIFFERENCES),
   numberFlag('--bump-size <share>', 'for --method bump: the step, relative to the input'),
   new Option('--no-audit', 'do not compare the Greeks with bumps, nor replace those that fail'),
