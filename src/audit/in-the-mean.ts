@@ -67,8 +67,11 @@ export class MeanCheck {
     if (this.examined.has(input)) return;
     this.examined.add(input);
     const { scene } = this.comparer;
-    const paths = scene.isRandom && isSuspect ? Math.max(this.paths, SHARE.sparse * scene.paths) : this.paths;
-    const examination = { paths, hasHeavyTail: this.heavy.has(input), isDelicate: this.suspicions.delicate.has(input) };
+    // A bump that changes a count or leaves a root's zero is noisy, however smooth the payoff.
+    const isDelicate = this.suspicions.delicate.has(input);
+    const paths =
+      scene.isRandom && (isSuspect || isDelicate) ? Math.max(this.paths, SHARE.sparse * scene.paths) : this.paths;
+    const examination = { paths, hasHeavyTail: this.heavy.has(input), isDelicate };
     const verdict = await unlessSpent(examine(this.comparer, input, examination));
     if (verdict) this.verdicts.set(input, verdict);
     else this.leave(input, isSuspect);
