@@ -5,10 +5,16 @@ import type { Sampling } from '../job/sampling.js';
 import { runsPerCircle, type Effort } from './boundary-job.js';
 import { PILOT_EFFORT, type Pilot } from './pilot.js';
 
-/** Runs of the path for each of the run's own: as a rule, and at most. */
-const RUNS = { usual: 3, most: 24 };
-/** The effective samples that three inputs in four are to get, so that their error bars can be trusted. */
-const EFFECTIVE_SAMPLES = 1000;
+/** Runs of the path for each of the run's own, as a rule. */
+const USUAL_RUNS = 3;
+/**
+ * The effective samples that three inputs in four are to get, and the most runs that this may take. The first goal makes
+ * an error bar small. Short of the second, a term is skewed and its error bar cannot be trusted.
+ */
+const GOALS = [
+  { samples: 1000, mostRuns: 24 },
+  { samples: 300, mostRuns: 64 },
+];
 /** Beyond this, jumps in plain sight would be starved. */
 const MOST_HIDDEN = 0.25;
 /** Where the pilot met no jump, a circle stands for this many paths. */
@@ -37,12 +43,7 @@ export function effortFor(pilot: Pilot, sampling: Sampling, { jumpWindow }: Gree
     return { ...PILOT_EFFORT, circles: Math.ceil(size / QUIET_PATHS), every: Math.ceil(QUIET_PATHS / size) };
   const runs = runsPerCircle({ arcs: ARCS_IN_CIRCLE, draws });
   const spread = pilot.spreads.toSorted((a, b) => a - b)[Math.floor(0.75 * (pilot.spreads.length - 1))] ?? 0;
-  const needed = (EFFECTIVE_SAMPLES * spread * runs) / paths;
+  const needs = GOALS.map(({ samples, mostRuns }) => Math.min((samples * spread * runs) / paths, mostRuns));
   // Quasi-random points quieten the rest of a Greek, and not this term.
-  return inEachBatch(
-    ((bySet ? 2 : 1) * Math.min(Math.max(needed, boost * RUNS.usual), RUNS.most)) / runs,
-    draws,
-    hidden,
-    size,
-  );
+  return inEachBatch(((bySet ? 2 : 1) * Math.max(...needs, boost * USUAL_RUNS)) / runs, draws, hidden, size);
 }

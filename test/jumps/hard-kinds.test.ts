@@ -132,12 +132,15 @@ it('leaves the price as it is, to the bit, on any number of threads', async () =
 
 describe('a whole number that is tested later', () => {
   it.each([
-    ['roundedToCents', (p) => above(p, 104.995)],
-    ['worstRounded', (p) => above(p, 105.01) ** 2],
+    ['roundedToCents', (p) => above(p, p.strike - 0.005)],
+    ['worstRounded', (p) => above(p, p.strike + 0.01) ** 2],
   ])('%s', async (name, value) => {
     const result = await greeks(models[name], params);
-    expect(result.warnings).toEqual([]);
-    for (const input of ['spot', 'vol']) expectNear(result.greeks[input], slope(value, params, input), 0.01, input);
+    // The price is a staircase in the strike, and the audit gives the slope across its treads.
+    expect(result.warnings.map(({ code }) => code)).toEqual(['bumped']);
+    expect(result.audit.failures.map(({ input }) => input)).toEqual(['strike']);
+    for (const input of ['spot', 'vol', 'strike'])
+      expectNear(result.greeks[input], slope(value, params, input), 0.01, input);
     expect(result.greeks.spot.stderr).toBeLessThan(0.03 * result.greeks.spot.value);
   });
 
