@@ -14,14 +14,14 @@ import { Findings, notAudited } from './findings.js';
 import { stopsOf } from './held.js';
 import { shortened } from './prices.js';
 import { recordedRun } from './samples.js';
-import { Scene, type Subject } from './scene.js';
+import { Scene, type FinishedRun } from './scene.js';
 
 /** Fewer paths give no standard error to judge by. */
 const FEWEST_PATHS = 100;
 
 /** Under this key, options can carry a function that is given the run with its final figures, to check them further. */
 export const WITNESS = Symbol('witness');
-export type WitnessOptions = GreeksOptions & { [WITNESS]?: (subject: Subject) => void };
+export type WitnessOptions = GreeksOptions & { [WITNESS]?: (finished: FinishedRun) => void };
 
 export interface Audited<P> {
   /** An estimate by its `nameOf`, replaced if it failed. */
@@ -40,7 +40,7 @@ function literalIn({ normals, jumps, bumpSize, difference }: GreeksOptions): str
 }
 
 /** Why no bump can be compared with the run's Greeks, if none can. */
-export function obstacleIn({ integrand, sampling, wanted, options: { method } }: Subject): string | undefined {
+export function obstacleIn({ integrand, sampling, wanted, options: { method } }: FinishedRun): string | undefined {
   if (wanted.inputs.length === 0) return 'no input has a Greek';
   if (integrand.prepared.mostDraws > 0 && sampling.layout.paths < FEWEST_PATHS)
     return `the run has fewer than ${FEWEST_PATHS} paths`;
@@ -52,25 +52,25 @@ export function obstacleIn({ integrand, sampling, wanted, options: { method } }:
 }
 
 /** It throws only on an abort. */
-async function audit<P>(subject: Subject, mends: boolean): Promise<Audited<P>> {
-  const obstacle = literalIn(subject.options) ?? obstacleIn(subject);
-  if (obstacle) return { read: subject.read, audit: notAudited(obstacle), warnings: [] };
-  const findings = new Findings(subject.wanted, subject.read);
+async function audit<P>(finished: FinishedRun, mends: boolean): Promise<Audited<P>> {
+  const obstacle = literalIn(finished.options) ?? obstacleIn(finished);
+  if (obstacle) return { read: finished.read, audit: notAudited(obstacle), warnings: [] };
+  const findings = new Findings(finished.wanted, finished.read);
   let scene: Scene | undefined;
   try {
-    scene = new Scene(subject);
+    scene = new Scene(finished);
     await new Auditor(scene, findings, mends).run();
   } catch (error) {
-    subject.options.signal?.throwIfAborted();
+    finished.options.signal?.throwIfAborted();
     findings.skipped = `it ended early: ${String((error as Error)?.message ?? error).split('\n')[0]}`;
   }
   return { read: findings.read, audit: findings.summary(scene?.prices.pathsRun ?? 0), warnings: findings.warnings() };
 }
 
 /** The samples of a Greek that was replaced say nothing about its figure, so they are wiped. */
-function asMended(subject: Subject, { read }: Pick<Subject, 'read'>, names: Iterable<string>): Subject {
-  for (const name of names) if (read(name).value !== subject.read(name).value) subject.samples.seriesOf(name).fill(0);
-  return { ...subject, read };
+function asMended(finished: FinishedRun, { read }: Pick<FinishedRun, 'read'>, names: Iterable<string>): FinishedRun {
+  for (const name of names) if (read(name).value !== finished.read(name).value) finished.samples.seriesOf(name).fill(0);
+  return { ...finished, read };
 }
 
 export interface AuditedRun {
@@ -97,9 +97,9 @@ export function auditedRun(
       if (!recorded) return { read, warnings: [] };
       const [sampling, seed] = [shortened(run.sampling, run.paths), options.seed ?? DEFAULT_SEED];
       const review = quantities.review(run.accumulator, run.paths);
-      const subject = { integrand, sampling, options, seed, wanted, read, ...review, samples: recorded.samples() };
-      const audited = options.audit === false ? { read, warnings: [] } : await audit<P>(subject, mends);
-      options[WITNESS]?.(asMended(subject, audited, positions.keys()));
+      const finished = { integrand, sampling, options, seed, wanted, read, ...review, samples: recorded.samples() };
+      const audited = options.audit === false ? { read, warnings: [] } : await audit<P>(finished, mends);
+      options[WITNESS]?.(asMended(finished, audited, positions.keys()));
       return audited;
     },
   };

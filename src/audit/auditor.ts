@@ -54,17 +54,17 @@ export class Auditor {
   /** Gives the claims that take the place of those it finds wrong. */
   private async checkSetup(): Promise<Claims | undefined> {
     const { scene, findings } = this;
-    const { subject, setup, room } = scene;
+    const { finished, setup, room } = scene;
     // A bump differences the setup already, and a count is for the paths to judge.
-    if (subject.options.method === 'bump') return undefined;
-    const inputs = subject.wanted.inputs.filter((input) => !room.stuck.has(input) && !this.delicate.has(input));
+    if (finished.options.method === 'bump') return undefined;
+    const inputs = finished.wanted.inputs.filter((input) => !room.stuck.has(input) && !this.delicate.has(input));
     const { lost, doubted } = await checkSetup(setup, inputs, room, scene.weight);
     findings.setupOutputs = setup.here.length;
     for (const input of doubted) this.doubted.add(input);
     const run = lost.size > 0 && (await runLinearised(scene, lost));
     if (!run) return void lost.forEach((_, input) => this.doubted.add(input));
     const mended = [...lost.keys()].filter((input) => {
-      const [literal, bump] = [subject.read(nameOf(input)), run.read(nameOf(input))];
+      const [literal, bump] = [finished.read(nameOf(input)), run.read(nameOf(input))];
       const gap = Math.abs(bump.value - literal.value) + Math.max(literal.stderr - 2 * bump.stderr, 0);
       if (gap <= SETUP_TOLERANCE * Math.abs(bump.value) + scene.immaterial / room.sizeOf(input)) return false;
       const left = this.mends ? undefined : LEFT.unmendable;
@@ -126,22 +126,22 @@ export class Auditor {
 
   async run(): Promise<void> {
     const { scene, findings, doubted } = this;
-    const { subject, room } = scene;
-    const { inputs, rows } = subject.wanted;
+    const { finished, room } = scene;
+    const { inputs, rows } = finished.wanted;
     await scene.survey();
     const movable = inputs.filter((input) => !room.stuck.has(input));
     this.delicate = new Set(await delicateInputs(scene.decisions, movable, room, scene.budget));
     const mended = await this.checkSetup();
     const isMended = new Set(mended?.inputs);
     const others = inputs.filter((input) => !isMended.has(input));
-    await this.checkMeans(claimsOf(subject, others), doubted);
+    await this.checkMeans(claimsOf(finished, others), doubted);
     if (mended) await this.checkMeans(mended, new Set());
     await this.replace();
 
     const hasFailed = (input: Input): boolean => findings.hasFailed([input]);
     for (const input of rows) {
       const step = room.stepOf(input, WIDEST.effect, WIDEST.share);
-      const row = claimsOf(subject, inputs, input);
+      const row = claimsOf(finished, inputs, input);
       // A row's own input need not be among those of `wrt`.
       const own = inputs.includes(input) ? row : { estimateOf: () => ({ value: 0, stderr: 0 }) };
       const across = { input, step, side: await sideOf({ scene, claims: own }, input, step) };

@@ -176,7 +176,7 @@ export class MeanCheck {
         FAR,
       );
     if (plain.length > 1) await this.search(plain);
-    if (!scene.mayJump && !claims.across && scene.subject.options.backend !== 'gpu') await this.search(plain, FINE);
+    if (!scene.mayJump && !claims.across && scene.finished.options.backend !== 'gpu') await this.search(plain, FINE);
 
     const isSuspect = claims.isUnresolved || this.spoiled.length > 0;
     if (isSuspect && claims.inputs.length - this.examined.size <= MOST_SUSPECTED)

@@ -76,7 +76,7 @@ function linearised(integrand: Integrand, setup: Setup, lost: Map<Input, Slopes>
 
 /** The Greeks by the lost inputs, on the run's own paths. Undefined if that fails. */
 export async function runLinearised(scene: Scene, lost: Map<Input, Slopes>): Promise<Figures | undefined> {
-  const { sampling, options: given } = scene.subject;
+  const { sampling, options: given } = scene.finished;
   const options = { ...given, method: undefined, onProgress: undefined };
   try {
     const [integrand, inputs] = linearised(scene.integrand, scene.setup, lost);

@@ -18,7 +18,7 @@ import { Setup } from './setup.js';
 import { effectiveSamples } from './tails.js';
 
 /** A finished run, of one output. */
-export interface Subject {
+export interface FinishedRun {
   integrand: Integrand;
   /** The paths that were run. */
   sampling: Sampling;
@@ -35,7 +35,7 @@ export interface Subject {
 }
 
 /** A run, as far as its figures go. */
-export type Figures = Pick<Subject, 'read' | 'samples' | 'options' | 'warnings' | 'jumps'>;
+export type Figures = Pick<FinishedRun, 'read' | 'samples' | 'options' | 'warnings' | 'jumps'>;
 
 const isChosen = ({ method, jumpWindow }: GreeksOptions): boolean =>
   jumpWindow !== undefined || method === 'lrm' || method === 'vibrato' || method === 'bump';
@@ -89,10 +89,10 @@ export class Scene {
 
   /** `generosity` multiplies the budget. */
   constructor(
-    readonly subject: Subject,
+    readonly finished: FinishedRun,
     generosity = 1,
   ) {
-    const { integrand, sampling, options, samples, wanted, read, seed } = subject;
+    const { integrand, sampling, options, samples, wanted, read, seed } = finished;
     this.integrand = integrand;
     this.paths = sampling.layout.paths;
     this.isRandom = integrand.prepared.mostDraws > 0;
@@ -123,7 +123,7 @@ export class Scene {
 
   /** Finds which way each input can move. */
   survey(): Promise<void> {
-    const { inputs, rows } = this.subject.wanted;
+    const { inputs, rows } = this.finished.wanted;
     return this.room.survey(
       [...new Set([...inputs, ...rows])],
       async (moves) => (await this.setup.at(moves)) !== 'refused',

@@ -34,7 +34,7 @@ export function gradientSummand(integrand: Integrand, sampling: Sampling, spec: 
   const active = integrand.activeInputs(columns);
   const outputs = active.map((name) => ({ name: adjointBuffer(name), length: integrand.pathInputs[name].length }));
   const job = new KernelJob(integrand, sampling, { columns, pathwise: true, outputs });
-  const [{ queue, settle }, starts] = [
+  const [{ queue, flush }, starts] = [
     queuedPullBackOf(integrand, inputs),
     outputs.map(({ name }) => job.startOf(name)),
   ];
@@ -42,5 +42,5 @@ export function gradientSummand(integrand: Integrand, sampling: Sampling, spec: 
     if (price) sample[0] += row[0];
     queue(row, starts, sample, at, weight);
   };
-  return { job, add, settle };
+  return { job, add, flush };
 }

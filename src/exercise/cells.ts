@@ -73,12 +73,12 @@ export class Cells {
     }
     const fit = given ?? new GainFit(data, rows, basis);
     const found = basis.adapts && this.bestCut(fit);
-    return found ? this.fitSides(found.cut, box, found.fits) : this.settle(fit, box);
+    return found ? this.fitSides(found.cut, box, found.fits) : this.piecesOf(fit, box);
   }
 
   /** For paths that cannot gain by exercise, and need no pieces. */
   fitWhole(rows: Int32Array): void {
-    this.settle(new GainFit(this.data, rows, this.basis), []);
+    this.piecesOf(new GainFit(this.data, rows, this.basis), []);
   }
 
   private bestCut(fit: GainFit): { cut: Cut; fits: GainFit[] } | undefined {
@@ -112,7 +112,7 @@ export class Cells {
     return { ...rangesIn(box), paths, variables, coefficients: this.basis.terms.map((_, t) => (t === 0 ? -HUGE : 0)) };
   }
 
-  private settle(fit: GainFit, box: RuleRange[]): RulePiece[] {
+  private piecesOf(fit: GainFit, box: RuleRange[]): RulePiece[] {
     const { rows, terms } = fit;
     const { expected, hedge, fitted } = fit.predict();
     const isThin = rows.length < THIN.paths;

@@ -20,9 +20,9 @@ export type PullBack = (row: Float64Array, starts: number[], sums: Float64Array,
 
 /** Several rows go through the setup at little more than the cost of one. */
 export interface QueuedPullBack {
-  /** Reads the row now, and may leave the adding to `settle`. */
+  /** Reads the row now, and may leave the adding to `flush`. */
   queue: PullBack;
-  settle(): void;
+  flush(): void;
 }
 
 /** Guards against 0 × ∞ double the code, and a long function is slow to compile. So they are for a second try. */
@@ -94,7 +94,7 @@ export function queuedPullBackOf(integrand: Integrand, inputs: readonly Input[])
   const results = Int32Array.from(inputs, ({ column, index }) => LANES * (firsts.get(column)! + index));
   const waiting: { sums: Float64Array; at: number; weight: number }[] = [];
 
-  const settle = (): void => {
+  const flush = (): void => {
     if (waiting.length === 0) return;
     map.sweep(adjoints);
     waiting.splice(0).forEach(({ sums, at, weight }, lane) => {
@@ -106,12 +106,12 @@ export function queuedPullBackOf(integrand: Integrand, inputs: readonly Input[])
     const [{ outputs }, lane] = [map, waiting.length];
     for (let k = 0, output = 0; k < lengths.length; k++)
       for (let i = starts[k], end = i + lengths[k]; i < end; i++) adjoints[outputs[output++] + lane] += row[i];
-    if (waiting.push({ sums, at, weight }) === LANES) settle();
+    if (waiting.push({ sums, at, weight }) === LANES) flush();
   };
-  return { queue, settle };
+  return { queue, flush };
 }
 
 export function pullBackOf(integrand: Integrand, inputs: readonly Input[]): PullBack {
-  const { queue, settle } = queuedPullBackOf(integrand, inputs);
-  return (...request) => (queue(...request), settle());
+  const { queue, flush } = queuedPullBackOf(integrand, inputs);
+  return (...request) => (queue(...request), flush());
 }

@@ -73,10 +73,10 @@ export class Jumps {
   }
 
   private summand(boundaries: Boundaries, weight: number, places: (line: number) => number[]): Summand {
-    const { queue, settle } = queuedPullBackOf(boundaries.integrand, this.inputs);
+    const { queue, flush } = queuedPullBackOf(boundaries.integrand, this.inputs);
     const add: Summand['add'] = (row, sample) =>
       boundaries.eachLine(row, (line, starts) => places(line).forEach((at) => queue(row, starts, sample, at, weight)));
-    return { job: boundaries.job(this.sampling, this.plan!.effort), add, settle };
+    return { job: boundaries.job(this.sampling, this.plan!.effort), add, flush };
   }
 
   /** Adds the terms to the gradient that starts at `at`, and keeps account of them. */

@@ -41,7 +41,7 @@ class Sums {
   /** Each row is one circle's. */
   add(rows: Float64Array[]): void {
     const { tallies, boundaries } = this;
-    const { queue, settle } = queuedPullBackOf(boundaries.integrand, boundaries.inputs);
+    const { queue, flush } = queuedPullBackOf(boundaries.integrand, boundaries.inputs);
     const circles = rows.map((row) => {
       row.subarray(-tallies.length).forEach((tally, i) => (tallies[i] += tally));
       const shares = new Map<number, Float64Array>();
@@ -51,7 +51,7 @@ class Sums {
       });
       return shares;
     });
-    settle();
+    flush();
     for (const shares of circles.filter(({ size }) => size > 0)) {
       const total = new Float64Array(this.sizes.length);
       for (const [line, share] of shares)

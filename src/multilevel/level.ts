@@ -50,8 +50,8 @@ function addCorrections(estimator: Estimator, sides: Side[], names: string[]): v
       last.add(row, sample);
       waiting.push(sample);
     },
-    settle() {
-      last.settle?.();
+    flush() {
+      last.flush?.();
       for (const sample of waiting.splice(0))
         for (const { weight, positions } of terms)
           for (let i = 0; i < positions.length; i++) sample[i] += weight * sample[positions[i]];

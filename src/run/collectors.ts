@@ -57,16 +57,16 @@ class Samples {
     const own = this.estimator.summands.map(({ job: { width } }, j) =>
       rows[j].subarray(position * width, (position + 1) * width),
     );
-    if (this.waiting.push({ rows: own, paths }) === LANES) this.settled();
+    if (this.waiting.push({ rows: own, paths }) === LANES) this.flushed();
   }
 
-  settled(): Accumulator {
+  flushed(): Accumulator {
     const { accumulator, samples, estimator } = this;
     const waiting = this.waiting.splice(0);
     waiting.forEach((_, i) => (samples[i] ??= new Float64Array(estimator.width)).fill(0));
     estimator.summands.forEach((summand, j) => {
       waiting.forEach(({ rows }, i) => summand.add(rows[j], samples[i]));
-      summand.settle?.();
+      summand.flush?.();
     });
     waiting.forEach(({ paths }, i) => accumulator.add(samples[i], paths));
     return accumulator;
@@ -82,7 +82,7 @@ export function byBatch(estimator: Estimator, fewestPaths: number): Collector {
     pool,
     samples: 0,
     get accumulator(): Accumulator {
-      return samples.settled();
+      return samples.flushed();
     },
     add(chunk: number, rows: Float64Array[]): void {
       const batches = batchesIn(layout, chunk);
@@ -111,7 +111,7 @@ export function bySet(estimator: Estimator): Collector {
       if (accumulator) return accumulator;
       const samples = new Samples(estimator);
       for (let set = 0; set < BATCHES; set++) samples.add(totals, set, pathsInSet);
-      return (accumulator = samples.settled());
+      return (accumulator = samples.flushed());
     },
     add(_chunk, rows) {
       totals.forEach((total, j) => {

@@ -16,7 +16,7 @@ export interface Summand {
   /** Adds its part to `sample`, given a row of the job's. It is linear in the row, which may be a sum of rows. */
   add(row: Float64Array, sample: Float64Array): void;
   /** Lets `add` put off its work, to do it for several samples at once. They are complete after this call. */
-  settle?(): void;
+  flush?(): void;
 }
 
 /** The first position of a sample is the price. */

@@ -3,7 +3,7 @@ import { formatPath } from '../../runtime/support/names.js';
 import { obstacleIn } from '../audit/audit.js';
 import { examineEach } from '../audit/each-input.js';
 import type { Verdict } from '../audit/one-input.js';
-import type { Subject } from '../audit/scene.js';
+import type { FinishedRun } from '../audit/scene.js';
 import { formatEstimate } from '../core/digits.js';
 import type { Estimate } from '../core/result.js';
 import { nameOf } from '../estimators/quantities.js';
@@ -28,26 +28,26 @@ function statusOf(inquiry: Inquiry, input: NamedInput, greek: Estimate, verdict:
   return verdict.status;
 }
 
-export async function checkMeans(inquiry: Inquiry, subject: Subject): Promise<MeanCheck[]> {
-  const obstacle = obstacleIn(subject);
+export async function checkMeans(inquiry: Inquiry, finished: FinishedRun): Promise<MeanCheck[]> {
+  const obstacle = obstacleIn(finished);
   if (obstacle) {
     inquiry.leaveUnchecked(`nothing is checked in the mean, as ${obstacle}`);
     return [];
   }
-  if (inquiry.isRandom && subject.read(nameOf()).stderr === 0)
+  if (inquiry.isRandom && finished.read(nameOf()).stderr === 0)
     inquiry.leaveUnchecked(
       'every path pays the same, so a rarer payoff is not checked; use more paths or other params',
     );
   // In double precision, so that a difference is not lost in rounding.
   const options =
-    subject.options.backend === 'gpu' ? { ...subject.options, backend: 'wasm' as const } : subject.options;
+    finished.options.backend === 'gpu' ? { ...finished.options, backend: 'wasm' as const } : finished.options;
   const named = new Map(inquiry.inputs.map((input) => [input.name, input]));
   const checks: MeanCheck[] = [];
-  for await (const [input, verdict] of examineEach({ ...subject, options })) {
-    const [name, greek] = [formatPath(input.path), subject.read(nameOf(input))];
+  for await (const [input, verdict] of examineEach({ ...finished, options })) {
+    const [name, greek] = [formatPath(input.path), finished.read(nameOf(input))];
     const status = statusOf(inquiry, named.get(name)!, greek, verdict);
     const { bump, tolerance } = verdict;
-    checks.push({ input: name, status, greek, bump, tolerance, paths: subject.sampling.layout.paths });
+    checks.push({ input: name, status, greek, bump, tolerance, paths: finished.sampling.layout.paths });
   }
   return checks;
 }

@@ -3,7 +3,7 @@ import { RunError } from '../../runtime/support/errors.js';
 import type { Model } from '../../runtime/model/model.js';
 import { greeks } from '../api/greeks.js';
 import { WITNESS, type WitnessOptions } from '../audit/audit.js';
-import type { Subject } from '../audit/scene.js';
+import type { FinishedRun } from '../audit/scene.js';
 import type { GreeksOptions } from '../core/options.js';
 import { returnsMany } from '../api/outputs/book.js';
 import { Inquiry } from './inquiry.js';
@@ -15,11 +15,11 @@ import type { Verification } from './result.js';
 
 async function checkRuns(inquiry: Inquiry): Promise<Pick<Verification, 'inTheMean' | 'precision'>> {
   const { model, params, options } = inquiry;
-  let subject!: Subject;
-  const witnessed: WitnessOptions = { ...options, [WITNESS]: (run) => (subject = run) };
+  let finished!: FinishedRun;
+  const witnessed: WitnessOptions = { ...options, [WITNESS]: (run) => (finished = run) };
   const result = await greeks(model, params, witnessed);
   for (const { message } of result.warnings) inquiry.leaveUnchecked(`the run warns: ${message}`);
-  const inTheMean = await checkMeans(inquiry, subject);
+  const inTheMean = await checkMeans(inquiry, finished);
   if (options.backend !== 'gpu') return { inTheMean };
   const double = await greeks(model, params, {
     ...options,

@@ -34,12 +34,12 @@ export const inReverse: Mode = ({ integrand, sampling, inputs, estimator, at }, 
     inputs: { ...Object.fromEntries(own), [SHARES]: Float64Array.from(members, (output) => weights[output]) },
   });
   const starts = outputs.map((each) => each.map(({ name }) => job.startOf(name)));
-  const { queue, settle } = queuedPullBackOf(integrand, inputs);
+  const { queue, flush } = queuedPullBackOf(integrand, inputs);
   const add = (row: Float64Array, sample: Float64Array): void => {
     sample[0] += row[0];
     starts.forEach((each, i) => queue(row, each, sample, at + i * inputs.length, 1));
   };
-  estimator.summands.push({ job, add, settle });
+  estimator.summands.push({ job, add, flush });
 };
 
 /** A tangent for each input, which gives the derivative of every output. */

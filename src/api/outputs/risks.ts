@@ -224,6 +224,6 @@ function afterSummands({ summands }: Estimator, complete: (sample: Float64Array)
   summands.push({
     job: last.job,
     add: (row, sample) => (last.add(row, sample), waiting.push(sample)),
-    settle: () => (last.settle?.(), waiting.splice(0).forEach(complete)),
+    flush: () => (last.flush?.(), waiting.splice(0).forEach(complete)),
   });
 }

@@ -56,7 +56,7 @@ export class SharedJumps {
     const rows = (shared.lines = jumps.boundaries.lines) * members.length;
     [shared.termsAt, shared.countsAt] = [estimator.allocate(rows * inputs.length), estimator.allocate(rows)];
     const [firsts, counts] = [active.map((name) => job.startOf(memberTerms(name))), job.startOf(MEMBER_JUMPS)];
-    const { queue, settle } = queuedPullBackOf(integrand, inputs);
+    const { queue, flush } = queuedPullBackOf(integrand, inputs);
     const add = (row: Float64Array, sample: Float64Array): void => {
       search.add(row, sample);
       for (let i = 0; i < rows; i++) {
@@ -66,7 +66,7 @@ export class SharedJumps {
         queue(row, starts, sample, shared.termsAt + i * inputs.length, 1);
       }
     };
-    estimator.summands.push({ job, add, settle: () => (search.settle?.(), settle()) });
+    estimator.summands.push({ job, add, flush: () => (search.flush?.(), flush()) });
     return shared;
   }
 
