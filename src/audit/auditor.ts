@@ -102,7 +102,12 @@ export class Auditor {
       else {
         // A bump that passed may be the widest that is safe, and a replacement takes one twice as wide too.
         const narrow = { ...verdict.by, share: verdict.by.share / (failed ? 1 : 2) };
-        const trust = isWild || fault === 'singular' ? TRUST.none : scene.mayJump ? TRUST.acrossJumps : TRUST.smooth;
+        const trust =
+          isWild || fault === 'singular' || fault === 'staircase'
+            ? TRUST.none
+            : scene.mayJump
+              ? TRUST.acrossJumps
+              : TRUST.smooth;
         this.pending.push({ by: narrow, isAcrossStairs: stairs !== undefined, trust, comparer, failure });
       }
     }

@@ -5,7 +5,7 @@ import type { AuditFailure } from '../core/audit-result.js';
 import type { Estimate } from '../core/result.js';
 import type { Bump, Comparer, Comparison } from './comparer.js';
 import { sideOf } from './sides.js';
-import { stairsOf, type Stairs } from './stairs.js';
+import { onlyAddsSteps, stairsOf, type Stairs } from './stairs.js';
 
 /** In standard errors: a gap within `pass` passes, one beyond `fail` can fail, and one beyond `plain` needs no more paths. */
 export const SIGMAS = { pass: 3, fail: 4.5, plain: 10 };
@@ -161,7 +161,8 @@ class Ladder {
     const failure = { status: 'failed', stairs, ...this.shown(found, tolerance) } as const;
     // A stub makes the price continuous, so its bump can stay centred on the input.
     if (this.ruin(found)) return { ...failure, fault: 'noisy', by: { ...by, centre: 0 } };
-    if (gap <= tolerance) {
+    const isMissed = isFine && !comparer.claims.mayBeNoisy && onlyAddsSteps(comparer.scene.integrand, input, stairs);
+    if (gap <= tolerance && !isMissed) {
       if (gap > allowed + found.gap.stderr && this.takeMorePaths()) return this.across(stairs);
       return isFine ? { ...this.passed(found, tolerance), by, stairs } : undefined;
     }
@@ -226,7 +227,7 @@ class Ladder {
     const { decisions, room, budget } = this.comparer.scene;
     const { isDelicate } = this.examination;
     const [bump, found] = await this.firstRung();
-    if (found && this.agrees(found) && !(isDelicate && bump.side !== 0)) return this.descend([bump, found]);
+    if (found && this.agrees(found) && !isDelicate) return this.descend([bump, found]);
 
     const stairs = await stairsOf(decisions, this.input, room.sizeOf(this.input), budget);
     if (stairs) {

@@ -1,7 +1,13 @@
 // A count that follows an input, such as `Math.round(252 * maturity)`, makes the price a staircase in that input.
 // A bump must then go from the middle of one tread to the middle of another, or it measures where the risers fell.
+import { contains, type Name, type Program, type Statement } from '../../runtime/ir/ir.js';
 import type { Input } from '../../runtime/model/params.js';
+import { cached } from '../../runtime/support/cache.js';
+import { derivativeFlow } from '../../transform/analysis/activity.js';
+import { Varying } from '../../transform/analysis/varying.js';
+import type { Integrand } from '../job/integrand.js';
 import type { Decisions, Move, Trace } from '../job/shared-decisions.js';
+import { onShortTrialPath } from '../job/trial-paths.js';
 import type { Budget } from './budget.js';
 import { culprits } from './groups.js';
 import type { Room } from './room.js';
@@ -86,4 +92,28 @@ export async function delicateInputs(
       return outcomes.length > 1 / TREADS.widest && outcomes.indexOf(outcomes.at(-1)!) === outcomes.length - 1;
     });
   return (await culprits(inputs, shows, SEARCH.mostTries)).found.slice(0, SEARCH.mostInputs);
+}
+
+function feedsDrawingLoop(program: Program, column: Name): boolean {
+  const [moving, varying] = [derivativeFlow(program).downstream([column]), new Varying(program)];
+  const feeds = (s: Statement): boolean => s.kind === 'op' && moving.has(s.to) && varying.has(s.to);
+  return contains(
+    program.body,
+    (s) => s.kind === 'loop' && contains(s.body, ({ kind }) => kind === 'draw') && contains(s.body, feeds),
+  );
+}
+
+/**
+ * Whether the input adds steps to the path, and has no part in any step. Its derivative is then sure to miss their
+ * effect, which a bump may be too noisy to show. In `dt = T / n` it has a part, and the count only refines the grid.
+ */
+export function onlyAddsSteps(integrand: Integrand, input: Input, { tread }: Stairs): boolean {
+  const { whole } = integrand.prepared;
+  if (cached(feedsDrawingLoop, whole, input.column)) return false;
+  const drawsAt = (step: number, path: number): number => {
+    let draws = 0;
+    onShortTrialPath(whole, integrand.columnsMoved([[input, step]]), path, () => draws++);
+    return draws;
+  };
+  return [0, 1, 2, 3].some((path) => drawsAt(tread, path) !== drawsAt(-tread, path));
 }

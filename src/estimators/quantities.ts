@@ -2,6 +2,7 @@
 import { formatPath } from '../../runtime/support/names.js';
 import { explainNonFinite } from '../../runtime/backends/js/non-finite.js';
 import { selectInputs, shapeLike, type Input } from '../../runtime/model/params.js';
+import { withFineRoundingsSloped } from '../jumps/fine-rounding.js';
 import { methods } from './methods.js';
 import { meanSummand } from './summands.js';
 import { addRows } from './second.js';
@@ -60,7 +61,9 @@ export async function addQuantities(
   }
 
   const { inputs } = wanted;
-  const task = { integrand, inputs, sampling, options, estimator, at: estimator.allocate(inputs.length) };
+  const isLiteral = options.jumps === 'ignore' || options.method === 'bump' || options.normals;
+  const sloped = isLiteral ? integrand : withFineRoundingsSloped(integrand);
+  const task = { integrand: sloped, inputs, sampling, options, estimator, at: estimator.allocate(inputs.length) };
   const corrected = await methods[options.method ?? 'adjoint'](task);
   const rows = await addRows(task, wanted.rows, corrected);
   inputs.forEach((input, i) => {

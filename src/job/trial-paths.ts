@@ -39,5 +39,10 @@ export function onTrialPath(program: Program, buffers: Buffers, path: number, on
 }
 
 /** As `onTrialPath`, for a trial that is not worth a long wait. */
-export const onShortTrialPath = (program: Program, buffers: Buffers, path: number): number | undefined =>
-  unlessFailed(() => runWithin(program, buffers, { normal: normalsOf(path) }, MOST_TRIAL_PASSES));
+export const onShortTrialPath = (
+  program: Program,
+  buffers: Buffers,
+  path: number,
+  onDraw?: () => void,
+): number | undefined =>
+  unlessFailed(() => runWithin(program, buffers, { normal: normalsOf(path, onDraw) }, MOST_TRIAL_PASSES));

@@ -126,7 +126,7 @@ export class Jumps {
     if (doubts >= FEWEST_DOUBTS) {
       return [
         'jump-unresolved',
-        `${doubts} jumps at or near this line had no finite size or no clear cause, so the Greeks are unreliable; keep the payoff bounded at its tests, and use solve() in place of a search of your own`,
+        `${doubts} jumps, here or elsewhere in the model, had no finite size or no clear cause, so the Greeks are unreliable unless bumped; write a very steep ramp as a test, keep the payoff bounded at its tests, and use solve() in place of a search of your own`,
       ];
     }
     // So few jumps are worth a warning where their noise would be the greater part of the run's.

@@ -1,6 +1,7 @@
 // Watches the switching functions on a few trial paths, on the host, to learn how fast their boundaries move.
 import type { Program } from '../../runtime/ir/ir.js';
 import { cached } from '../../runtime/support/cache.js';
+import { unrounded } from '../../transform/jumps/fine-rounding.js';
 import { TRACE, tracingProgram } from '../../transform/jumps/probes.js';
 import { RESOLUTION } from '../../transform/jumps/search.js';
 import type { JumpSite } from '../../transform/jumps/sites.js';
@@ -23,7 +24,7 @@ function traceOf(
   path: number,
 ): { payoff: number; trace: number[] } {
   const trace = [0];
-  const program = cached(cached(programs, sites), prepared.path);
+  const program = cached(cached(programs, sites), unrounded(prepared.path));
   const payoff = onTrialPath(program, { ...pathInputs, [TRACE]: trace }, path);
   return payoff === undefined ? { payoff: 0, trace: [] } : { payoff, trace: trace.slice(1, 1 + trace[0]) };
 }

@@ -136,9 +136,7 @@ describe('a whole number that is tested later', () => {
     ['worstRounded', (p) => above(p, p.strike + 0.01) ** 2],
   ])('%s', async (name, value) => {
     const result = await greeks(models[name], params);
-    // The price is a staircase in the strike, and the audit gives the slope across its treads.
-    expect(result.warnings.map(({ code }) => code)).toEqual(['bumped']);
-    expect(result.audit.failures.map(({ input }) => input)).toEqual(['strike']);
+    expect(result.warnings).toEqual([]);
     for (const input of ['spot', 'vol', 'strike'])
       expectNear(result.greeks[input], slope(value, params, input), 0.01, input);
     expect(result.greeks.spot.stderr).toBeLessThan(0.03 * result.greeks.spot.value);
@@ -154,7 +152,7 @@ describe('a whole number that is tested later', () => {
     const value = (p) =>
       nodes.reduce((sum, z) => sum + given(p, p.spot * Math.exp(p.vol * z)) * Math.exp(-(z ** 2) / 2), 0) /
       Math.sqrt(2 * Math.PI);
-    const result = await greeks(models.sumOfRounded, params, { paths: 2 ** 22, wrt: ['spot'] });
+    const result = await greeks(models.sumOfRounded, params);
     expect(result.warnings).toEqual([]);
     expectNear(result.greeks.spot, slope(value, params, 'spot'));
     expect(result.greeks.spot.stderr).toBeLessThan(0.03 * result.greeks.spot.value);

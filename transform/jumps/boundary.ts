@@ -16,6 +16,7 @@ import type { Prepared } from '../staging/prepare.js';
 import type { Bounds } from '../staging/specialise.js';
 import { circleSource, type Circle } from './circle.js';
 import { withoutStops } from './decisions.js';
+import { unrounded } from './fine-rounding.js';
 import { LONGEST_LAST_ARC, MemberTerms } from './members.js';
 import { OWNER, OWNER_LINE, ownerProgram, probeOf, type Motion, type Probe } from './probes.js';
 import { ARC, Search, type Crossing } from './search.js';
@@ -55,7 +56,7 @@ class TermWriter {
     probe?: Probe,
   ) {
     const { inputs } = adjoint;
-    const { path } = prepared;
+    const path = unrounded(prepared.path);
     const sweep = (program: Program, by: Name[]): Program =>
       adjointOf(ownerProgram(program, jumpSites(prepared, inputs)), { ...adjoint, inputs: by, guarded: true });
     const open = withoutStops(path);
@@ -142,7 +143,7 @@ export function writeBoundaryTerms(
 ): void {
   const { m } = b;
   const sites = jumpSites(prepared, adjoint.inputs);
-  const [probe, start] = [probeOf(prepared.path, sites), circleSource(b, recipe, prepared.mostDraws)];
+  const [probe, start] = [probeOf(unrounded(prepared.path), sites), circleSource(b, recipe, prepared.mostDraws)];
   const terms = new TermWriter(b, prepared, adjoint, byOutput ? probe : undefined);
   Object.assign(b.buffers, { [EFFORT]: 'input', [SCALES]: 'input' });
   const [circles, arcs, draws, size] = EFFORT_FIELDS.map((field, i) => b.load(EFFORT, i, field));

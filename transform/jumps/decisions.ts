@@ -33,7 +33,7 @@ const SWITCHING: Partial<Record<Primitive, Switching>> = {
 
 export const isKink = (op: Primitive): boolean => op === 'min' || op === 'max' || op === 'abs';
 /** Bit operations drop their operands' fractions. */
-const truncates = (op: Primitive): boolean => op === 'toInt' || primitives[op].signature[0] === 'i';
+export const truncates = (op: Primitive): boolean => op === 'toInt' || primitives[op].signature[0] === 'i';
 export const isDecision = (op: Primitive): boolean => op in SWITCHING || truncates(op);
 
 export const switchingFunctions = (m: Ops<Atom>, op: Primitive, args: Atom[]): Atom[] =>

@@ -23,6 +23,8 @@ const [FLOOR, SHARE] = [
 ];
 /** A change under this share of the payoff's variation per radian is not worth telling from a kink. */
 const SLIGHT = 1e-4;
+/** A ramp narrower than this, in radians, is one that too few of a run's paths land on. */
+const STEEP = 2 ** -11;
 const ROUNDING = 1e-12;
 
 /** Input: what each site's rate of approach is multiplied by. See `Survey`. */
@@ -215,7 +217,7 @@ export class Search {
     const cells = arc.map((end) => reading((name) => b.cell(end[name], name)));
     const ends = (): Reading[] => cells.map((end) => reading((name) => b.get(end[name] as Name)));
     const [length, place, weight] = [b.cell(ARC, 'length'), b.cell(firstPlace, 'place'), b.cell(firstWeight, 'weight')];
-    const going = b.cell(true, 'going');
+    const [going, ramp] = [b.cell(true, 'going'), b.cell(0, 'ramp')];
     const slight = m.mul(SLIGHT, this.variation);
     const halve = (): void => {
       const [from, to] = ends();
@@ -223,7 +225,12 @@ export class Search {
       const toCircle = m.div(this.radius, m.sqrt(m.add(m.mul(cos, cos), m.mul(sin, sin))));
       const middle = this.read({ cos: m.mul(cos, toCircle), sin: m.mul(sin, toCircle) });
       const half = m.mul(0.5, b.get(length));
-      const whole = m.abs(this.finite(this.compare(from, to, b.get(length)).change));
+      const across = this.compare(from, to, b.get(length));
+      const whole = m.abs(this.finite(across.change));
+      // What looks like a jump, but like none from its middle, is a ramp. The pathwise derivative all but misses it.
+      const isInHalf = m.or(this.compare(from, middle, half).jumps, this.compare(middle, to, half).jumps);
+      const isRamp = m.and(m.and(across.jumps, m.not(isInHalf)), m.le(b.get(length), STEEP));
+      b.set(ramp, m.select(isRamp, whole, 0));
       const beside = m.mul(m.mul(floor.share, whole), m.min(m.div(m.mul(SHARE.spacings, floor.spacing), half), 1));
       const [early, late] = [
         this.score(from, middle, half, floor, beside),
@@ -234,7 +241,8 @@ export class Search {
       const score = m.select(isEarly, early, late);
       b.set(length, half);
       b.set(place, m.div(m.select(isEarly, target, m.sub(target, early)), score));
-      b.set(weight, m.select(m.lt(0, total), m.mul(b.get(weight), m.div(total, score)), 0));
+      const odds = m.select(isRamp, 1, m.select(m.lt(0, total), m.div(total, score), 0));
+      b.set(weight, m.mul(b.get(weight), odds));
       for (const name of FIELDS) {
         b.set(cells[0][name] as Name, m.select(isEarly, from[name], middle[name]));
         b.set(cells[1][name] as Name, m.select(isEarly, middle[name], to[name]));
@@ -245,14 +253,14 @@ export class Search {
       const isAlone = m.le(m.abs(this.span(start, end, half)), RESOLUTION);
       const isClear = m.le(bend, m.max(slight, m.mul(0.01, m.abs(change))));
       const isShort = this.longest === undefined || m.le(half, this.longest);
-      b.set(going, m.and(m.lt(0, total), m.not(m.and(m.and(isAlone, isClear), isShort))));
+      b.set(going, m.and(m.lt(0, total), m.not(m.or(isRamp, m.and(m.and(isAlone, isClear), isShort)))));
     };
     b.loop(0, Math.ceil(Math.log2(ARC / RESOLUTION)), halve, { while: going, label: 'halving' });
 
     const [from, to] = ends();
     const { change, bend, jumps } = this.compare(from, to, b.get(length));
     const scale = m.add(m.add(this.variation, this.payoffSize), this.finite(m.abs(change)));
-    const hasLimit = m.and(m.le(bend, m.mul(0.01, scale)), m.lt(m.abs(change), Infinity));
+    const hasLimit = m.and(m.and(m.eq(b.get(ramp), 0), m.le(bend, m.mul(0.01, scale))), m.lt(m.abs(change), Infinity));
     b.if(m.and(m.lt(0, b.get(weight)), m.or(jumps, m.not(hasLimit))), () => {
       // Rounding in a test can put its boundary just outside the arc.
       const [owner, distance, isAtEnd] = [
@@ -262,15 +270,16 @@ export class Search {
         [to.ownerAhead, m.add(to.ahead, b.get(length)), true],
       ].reduce((best, next) => best.map((own, i) => m.select(m.lt(next[1], best[1]), next[i], own)));
       const isOwned = m.or(m.le(distance, m.add(b.get(length), 64 * RESOLUTION)), m.le(m.abs(change), slight));
+      const size = m.select(m.lt(m.abs(change), Infinity), m.abs(change), scale);
       visit({
         angle: { cos: m.select(isAtEnd, to.cos, from.cos), sin: m.select(isAtEnd, to.sin, from.sin) },
         ends: [from, to],
         length: b.get(length),
-        owner,
+        owner: m.select(m.eq(b.get(ramp), 0), owner, 0),
         jump: m.select(m.and(hasLimit, m.le(distance, m.add(b.get(length), SLIGHT))), change, 0),
         weight: b.get(weight),
         isHidden: m.le(m.mul(change, this.compare(arc[0], arc[1], ARC).change), 0),
-        doubt: m.select(m.and(hasLimit, isOwned), 0, m.select(m.lt(m.abs(change), Infinity), m.abs(change), scale)),
+        doubt: m.select(m.and(hasLimit, isOwned), 0, m.select(m.eq(b.get(ramp), 0), size, b.get(ramp))),
       });
     });
   }

@@ -6,6 +6,7 @@ import { derivativeFlow, NORMALS } from '../analysis/activity.js';
 import type { Prepared } from '../staging/prepare.js';
 import { Continuity } from './continuity.js';
 import { decisionsOf, withoutStops, type Operation } from './decisions.js';
+import { unrounded } from './fine-rounding.js';
 
 export interface JumpSite {
   statement: Operation;
@@ -13,7 +14,8 @@ export interface JumpSite {
   line: number;
 }
 
-function findSites({ path }: Prepared, inputs: Name[]): JumpSite[] {
+function findSites(prepared: Prepared, inputs: Name[]): JumpSite[] {
+  const path = unrounded(prepared.path);
   const active = derivativeFlow(path).downstream(inputs);
   const random = derivativeFlow(withoutStops(path)).downstream([NORMALS]);
   const reads = ({ args }: Operation, names: Set<Name>): boolean => args.some((arg) => isName(arg) && names.has(arg));
