@@ -108,8 +108,19 @@ export function prepend(block: Block, statements: Block): void {
 export function walk(block: Block, visit: (statement: Statement) => void): void {
   for (const statement of block) {
     visit(statement);
-    for (const inner of blocksOf(statement)) walk(inner, visit);
+    if (statement.kind === 'loop') walk(statement.body, visit);
+    else if (statement.kind === 'if') {
+      walk(statement.then, visit);
+      walk(statement.else, visit);
+    }
   }
+}
+
+/** The number of statements, with all inside them. */
+export function sizeOf(block: Block): number {
+  let count = 0;
+  walk(block, () => count++);
+  return count;
 }
 
 export function contains(block: Block, test: (statement: Statement) => boolean): boolean {

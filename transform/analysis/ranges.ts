@@ -1,6 +1,6 @@
 // Bounds on each number, which prove indexes in bounds, numbers whole and loops short.
-import { COUNT_LIMIT, isName, type Atom, type Block, type Name, type Program } from '../../runtime/ir/ir.js';
-import type { StatementOf } from '../../runtime/ir/ir.js';
+import { COUNT_LIMIT, isName, stateRead, type Atom, type Block, type Name, type Program } from '../../runtime/ir/ir.js';
+import type { Statement, StatementOf } from '../../runtime/ir/ir.js';
 import { primitives } from '../../runtime/ir/primitives.js';
 
 /** A range is either finite, which rules out NaN too, or `UNKNOWN`. */
@@ -32,10 +32,7 @@ export const isInt32 = (range: Range): boolean => range.whole && range.low >= IN
 function rangeOfOp({ op, args }: StatementOf<'op'>, [a, b, c]: Range[]): Range {
   const value = primitives[op].value as (...operands: number[]) => number;
   const corners = (whole: boolean): Range =>
-    rangeOver(
-      [a.low, a.high].flatMap((x) => [value(x, b.low), value(x, b.high)]),
-      whole,
-    );
+    rangeOver([value(a.low, b.low), value(a.low, b.high), value(a.high, b.low), value(a.high, b.high)], whole);
   if (op === 'select') return join(b, c);
   if (op === 'bitAnd' && typeof args[1] === 'number' && isInt32(b) && b.low >= 0) return rangeOver([0, b.high]);
   if (op === 'unsigned') return isInt32(a) && a.low >= 0 ? a : rangeOver([0, 2 ** 32 - 1]);
@@ -75,108 +72,177 @@ function rangeOfOp({ op, args }: StatementOf<'op'>, [a, b, c]: Range[]): Range {
 /** A range that has changed this often is taken to have no bound. */
 const MOST_CHANGES = 8;
 
+const ZERO = rangeOver([0]);
+
+/** What is known of a value, a cell or a buffer. */
+class Slot {
+  changes = 0;
+  /** The steps whose own range follows from this one. */
+  readonly readers: Step[] = [];
+  definition?: Step = undefined;
+  /** In this sweep: the values put in a cell or buffer, and the most that increments can add to those. */
+  contents?: { put: Range; added: Range; passes: number } = undefined;
+
+  constructor(public range?: Range) {}
+
+  assign(range: Range): void {
+    const old = this.range;
+    this.range = range;
+    if (old && isSame(old, range)) return;
+    for (const reader of this.readers) reader.isStale = true;
+  }
+}
+
+/** A statement with its names looked up. `target` is what it defines or writes, and `sources` what it reads. */
+interface Step {
+  s: Statement;
+  target: Slot;
+  sources: Slot[];
+  body?: Step[];
+  /** Whether the next sweep has to visit it. */
+  isStale: boolean;
+}
+
+const rangeIn = (slot: Slot): Range => slot.range ?? ZERO;
+
+const isSame = (a: Range, b: Range): boolean => a.low === b.low && a.high === b.high && a.whole === b.whole;
+
+const passesBetween = (from: Range, to: Range): number => Math.max(to.high - from.low, 0);
+
+/** What a value adds to an earlier value of the cell, if that is what it is. */
+function increment(value: Slot, cell: Slot, known = new Map<Slot, Range | undefined>()): Range | undefined {
+  // Both sides of a select lead back to the same values, and a run of selects would double the work at each.
+  if (!known.has(value)) known.set(value, value.definition && newIncrement(value.definition, cell, known));
+  return known.get(value);
+}
+
+function newIncrement({ s, sources }: Step, cell: Slot, known: Map<Slot, Range | undefined>): Range | undefined {
+  if (s.kind !== 'op') return sources[0] === cell ? ZERO : undefined;
+  const { op } = s;
+  const earlier = ['add', 'sub', 'select'].includes(op) && increment(sources[op === 'select' ? 1 : 0], cell, known);
+  if (!earlier) return undefined;
+  if (op !== 'select') return rangeOfOp(s, [earlier, rangeIn(sources[1])]);
+  const other = increment(sources[2], cell, known);
+  return other && join(earlier, other);
+}
+
+/** A chain of cells takes a sweep for each link, so a sweep works out only the values whose operands have changed. */
 export class Ranges {
-  private readonly ranges = new Map<Name, Range>();
-  private readonly changes = new Map<Name, number>();
-  private readonly definitions = new Map<Name, StatementOf<'op' | 'get'>>();
+  private readonly slots = new Map<Atom, Slot>();
   private readonly frames = new Map<Name, Atom[]>();
-  /** For each cell and buffer, in this sweep: the values put in it, and the most that increments can add to those. */
-  private contents = new Map<Name, { put?: Range; added: Range; passes: number }>();
+  /** The cells and buffers that this sweep has written. */
+  private readonly written: Slot[] = [];
   private changed = true;
 
   constructor(program: Program, inputs: Record<Name, Range> = {}) {
     for (const [buffer, role] of Object.entries(program.buffers)) {
-      if (role === 'input') this.ranges.set(buffer, inputs[buffer] ?? UNKNOWN);
+      if (role === 'input') this.slots.set(buffer, new Slot(inputs[buffer] ?? UNKNOWN));
     }
+    const steps = this.stepsOf(program.body, []);
     while (this.changed) {
       this.changed = false;
-      this.contents = new Map();
-      this.sweep(program.body, 1);
-      for (const [state, { put = UNKNOWN, added }] of this.contents) {
+      this.sweep(steps, 1);
+      for (const state of this.written.splice(0)) {
+        const { put, added } = state.contents!;
+        state.contents = undefined;
         this.widen(state, rangeOver([put.low + added.low, put.high + added.high], put.whole && added.whole));
       }
     }
   }
 
   of(atom: Atom): Range {
-    if (isName(atom)) return this.ranges.get(atom) ?? rangeOver([0]);
+    if (isName(atom)) return this.slots.get(atom)?.range ?? ZERO;
     return typeof atom === 'number' ? rangeOver([atom]) : UNKNOWN;
   }
 
   /** The most passes that a loop can make; Infinity if only the limit on all loops holds it. */
   passes({ args: [from, to] }: StatementOf<'loop'>): number {
-    return Math.max(this.of(to).high - this.of(from).low, 0);
+    return passesBetween(this.of(from), this.of(to));
   }
 
-  private widen(name: Name, range: Range): void {
-    const old = this.ranges.get(name);
-    const joined = join(old, range);
-    if (old && old.low === joined.low && old.high === joined.high && old.whole === joined.whole) return;
-    const changes = (this.changes.get(name) ?? 0) + 1;
-    this.changes.set(name, changes);
-    this.ranges.set(name, changes > MOST_CHANGES ? UNKNOWN : joined);
+  private slot(atom: Atom): Slot {
+    let slot = this.slots.get(atom);
+    if (!slot) this.slots.set(atom, (slot = new Slot(isName(atom) ? undefined : this.of(atom))));
+    return slot;
+  }
+
+  /** Appends to `steps`. Both sides of a branch count, so only loops nest. */
+  private stepsOf(block: Block, steps: Step[]): Step[] {
+    const add = (s: Statement, target: Name, sources: Atom[]): Step => {
+      const slots = sources.map((atom) => this.slot(atom));
+      const step: Step = { s, target: this.slot(target), sources: slots, body: undefined, isStale: true };
+      steps.push(step);
+      return step;
+    };
+    const define = (s: Statement, value: Name, sources: Atom[]): void => {
+      const step = add(s, value, sources);
+      for (const source of step.sources) source.readers.push(step);
+      if (s.kind === 'op' || s.kind === 'get') step.target.definition = step;
+    };
+    for (const s of block) {
+      if (s.kind === 'op') define(s, s.to, s.args);
+      else if (s.kind === 'get' || s.kind === 'load') define(s, s.to, [stateRead(s)!]);
+      else if (s.kind === 'place') this.slot(s.to).assign(rangeOver([0, s.of === 'chunk' ? INT32.high : 2 ** 16]));
+      else if ('to' in s) this.slot(s.to).assign(UNKNOWN);
+      else if (s.kind === 'store') add(s, s.buffer, [s.args[1]]);
+      else if (s.kind === 'cell' || s.kind === 'set') add(s, s.cell, s.args);
+      else if (s.kind === 'push') this.frames.set(s.frame, s.args);
+      else if (s.kind === 'pop') s.values.forEach((value, i) => define(s, value, [this.frames.get(s.frame)![i]]));
+      else if (s.kind === 'if') this.stepsOf(s.else, this.stepsOf(s.then, steps));
+      else if (s.kind === 'loop') add(s, s.index, s.args).body = this.stepsOf(s.body, []);
+    }
+    return steps;
+  }
+
+  private widen(state: Slot, range: Range): void {
+    const joined = join(state.range, range);
+    if (state.range && isSame(state.range, joined)) return;
+    state.assign(++state.changes > MOST_CHANGES ? UNKNOWN : joined);
     this.changed = true;
   }
 
-  private put(state: Name, range: Range, passes: number): void {
-    const entry = this.contents.get(state) ?? { added: rangeOver([0]), passes };
-    this.contents.set(state, { ...entry, put: join(entry.put, range) });
+  private put(state: Slot, range: Range, passes: number): void {
+    if (state.contents) state.contents.put = join(state.contents.put, range);
+    else {
+      state.contents = { put: range, added: ZERO, passes };
+      this.written.push(state);
+    }
     // Waiting for the end of the sweep would take a sweep for each link in a chain of cells.
     if (range === UNKNOWN) this.widen(state, UNKNOWN);
   }
 
-  /** What a value adds to an earlier value of the cell, if that is what it is. */
-  private increment(atom: Atom, cell: Name, known = new Map<Atom, Range | undefined>()): Range | undefined {
-    // Both sides of a select lead back to the same values, and a run of selects would double the work at each.
-    if (!known.has(atom)) known.set(atom, this.newIncrement(atom, cell, known));
-    return known.get(atom);
+  private write({ s, target, sources: [value] }: Step, passes: number): void {
+    const step = s.kind === 'set' ? increment(value, target) : undefined;
+    if (!step || step === UNKNOWN) {
+      this.put(target, step ?? rangeIn(value), passes);
+      if (s.kind === 'cell' && !target.range) this.widen(target, rangeIn(value));
+      return;
+    }
+    const contents = target.contents!;
+    const times = Math.ceil(passes / contents.passes);
+    const { low, high, whole } = contents.added;
+    contents.added = rangeOver(
+      [low + Math.min(step.low, 0) * times, high + Math.max(step.high, 0) * times],
+      whole && step.whole,
+    );
   }
 
-  private newIncrement(atom: Atom, cell: Name, known: Map<Atom, Range | undefined>): Range | undefined {
-    const definition = isName(atom) ? this.definitions.get(atom) : undefined;
-    if (!definition) return undefined;
-    if (definition.kind === 'get') return definition.cell === cell ? rangeOver([0]) : undefined;
-    const { op, args } = definition;
-    const earlier = ['add', 'sub', 'select'].includes(op) && this.increment(args[op === 'select' ? 1 : 0], cell, known);
-    if (!earlier) return undefined;
-    if (op !== 'select') return rangeOfOp(definition, [earlier, this.of(args[1])]);
-    const other = this.increment(args[2], cell, known);
-    return other && join(earlier, other);
-  }
-
-  private sweep(block: Block, passes: number): void {
-    for (const s of block) {
-      const args = s.args.map((arg) => this.of(arg));
-      if (s.kind === 'op' || s.kind === 'get') this.definitions.set(s.to, s);
-      if (s.kind === 'op') this.ranges.set(s.to, rangeOfOp(s, args));
-      else if (s.kind === 'get') this.ranges.set(s.to, this.of(s.cell));
-      else if (s.kind === 'load') this.ranges.set(s.to, this.of(s.buffer));
-      else if (s.kind === 'place') this.ranges.set(s.to, rangeOver([0, s.of === 'chunk' ? INT32.high : 2 ** 16]));
-      else if ('to' in s) this.ranges.set(s.to, UNKNOWN);
-      else if (s.kind === 'store') this.put(s.buffer, args[1], passes);
-      else if (s.kind === 'push') this.frames.set(s.frame, s.args);
-      else if (s.kind === 'pop')
-        s.values.forEach((value, i) => this.ranges.set(value, this.of(this.frames.get(s.frame)![i])));
-      else if (s.kind === 'if') [s.then, s.else].forEach((branch) => this.sweep(branch, passes));
-      else if (s.kind === 'cell') {
-        this.put(s.cell, args[0], passes);
-        if (!this.ranges.has(s.cell)) this.widen(s.cell, args[0]);
-      } else if (s.kind === 'set') {
-        const step = this.increment(s.args[0], s.cell);
-        const entry = this.contents.get(s.cell)!;
-        const times = Math.ceil(passes / entry.passes);
-        if (!step || step === UNKNOWN) this.put(s.cell, step ?? args[0], passes);
-        else {
-          const { low, high, whole } = entry.added;
-          entry.added = rangeOver(
-            [low + Math.min(step.low, 0) * times, high + Math.max(step.high, 0) * times],
-            whole && step.whole,
-          );
-        }
-      } else if (s.kind === 'loop') {
-        const low = Math.max(args[0].low, -COUNT_LIMIT);
-        this.ranges.set(s.index, rangeOver([low, Math.max(low, Math.min(Math.ceil(args[1].high), COUNT_LIMIT) - 1)]));
-        this.sweep(s.body, passes * Math.max(1, Math.min(this.passes(s), 2 * COUNT_LIMIT)));
+  private sweep(steps: Step[], passes: number): void {
+    for (const step of steps) {
+      if (!step.isStale) continue;
+      const { s, target, sources } = step;
+      if (s.kind === 'loop') {
+        const [from, to] = sources.map(rangeIn);
+        const low = Math.max(from.low, -COUNT_LIMIT);
+        target.assign(rangeOver([low, Math.max(low, Math.min(Math.ceil(to.high), COUNT_LIMIT) - 1)]));
+        this.sweep(step.body!, passes * Math.max(1, Math.min(passesBetween(from, to), 2 * COUNT_LIMIT)));
+      } else if (s.kind === 'cell' || s.kind === 'set' || s.kind === 'store') {
+        // What has lost its bounds never gets them back.
+        if (target.range === UNKNOWN) step.isStale = false;
+        else this.write(step, passes);
+      } else {
+        step.isStale = false;
+        target.assign(s.kind === 'op' ? rangeOfOp(s, sources.map(rangeIn)) : rangeIn(sources[0]));
       }
     }
   }

@@ -5,6 +5,7 @@ import {
   isName,
   stateIn,
   stateRead,
+  stateWritten,
   type Atom,
   type Block,
   type Name,
@@ -35,9 +36,13 @@ export class Varying {
     for (const name of sources) this.names.add(name);
     this.visit(program.body, undefined);
     const frames = new Map<Name, Atom[]>();
-    for (let known = -1; known !== this.names.size;) {
+    for (let known = -1, open = this.statements; known !== this.names.size;) {
       known = this.names.size;
-      for (const [s, scope] of this.statements) this.spread(s, scope, frames);
+      // A statement whose own name varies has nothing more to add.
+      open = open.filter(([s, scope]) => {
+        this.spread(s, scope, frames);
+        return !this.has('to' in s ? s.to : stateWritten(s));
+      });
     }
   }
 
@@ -67,7 +72,7 @@ export class Varying {
   private visit(block: Block, scope: Scope | undefined): void {
     for (const s of block) {
       const position = this.statements.push([s, scope]) - 1;
-      this.scopes.set(s, scope);
+      if (s.kind === 'set') this.scopes.set(s, scope);
       if (s.kind === 'cell') this.declaredAt.set(s.cell, position);
       if (s.kind === 'get') this.lastRead.set(s.cell, position);
       if (s.kind !== 'if' && s.kind !== 'loop') continue;
@@ -77,7 +82,8 @@ export class Varying {
         const stop = loop && stateRead(loop.owner);
         const othersLeave = other.some((t) => t.kind === 'set' && t.cell === stop && t.args[0] === false);
         const repeatedBy = othersLeave ? loop!.repeatedBy : loop;
-        const readBeside = stateIn(contains(inner, ({ kind }) => kind === 'pop') ? other : [], stateRead);
+        const mayRunSecond = other.length > 0 && contains(inner, ({ kind }) => kind === 'pop');
+        const readBeside = stateIn(mayRunSecond ? other : [], stateRead);
         const child: Scope = { owner: s, start: this.statements.length, end: 0, parent: scope, repeatedBy, readBeside };
         this.visit(inner, child);
         child.end = this.statements.length;

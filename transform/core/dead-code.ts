@@ -1,72 +1,99 @@
 // Removes what bears on neither the result, an output buffer, a check nor the order of the draws.
-import { blocksOf, mapBlocks, stateIn, stateRead, stateWritten } from '../../runtime/ir/ir.js';
+import { blocksOf, isName, sizeOf, stateIn, stateRead, stateWritten } from '../../runtime/ir/ir.js';
 import type { Atom, Block, Name, Program, Statement } from '../../runtime/ir/ir.js';
 
 export function removeDeadCode(program: Program): Program {
-  return removeUnneeded({ ...program, body: removeOverwritten(removeUnneeded(program).body, new Set()) });
+  const needed = removeUnneeded(program);
+  const body = removeOverwritten(needed.body, new Set());
+  return sizeOf(body) < sizeOf(needed.body) ? removeUnneeded({ ...program, body }) : needed;
 }
 
-/** A statement, and the branch or loop that it stands in. */
+/** A statement in its place. */
 interface Placed {
   s: Statement;
-  parent?: Placed;
+  /** The branch or loop that it stands in. */
+  parent: Placed | undefined;
+  blocks: Placed[][] | undefined;
+  /** The statement before it that writes the same cell or buffer. */
+  earlier: Placed | undefined;
+  isLive: boolean;
 }
 
-/** The statements that are needed, and the values, cells and buffers that they read. */
-function findNeeded(program: Program): { live: Set<Statement>; needed: Set<Atom>; popped: Map<Name, Name[]> } {
-  const [roots, writers] = [[] as Placed[], new Map<Atom, Placed[]>()];
-  const [pushes, popped] = [new Map<Name, Placed>(), new Map<Name, Name[]>()];
-  const visit = (block: Block, parent?: Placed): void => {
-    for (const s of block) {
-      const placed = { s, parent };
-      if (s.kind === 'if' || s.kind === 'loop') blocksOf(s).forEach((inner) => visit(inner, placed));
-      else if (s.kind === 'check' || s.kind === 'draw' || s.kind === 'exercise') roots.push(placed);
-      else if (s.kind === 'push') pushes.set(s.frame, placed);
-      else if (s.kind === 'pop') {
-        popped.set(s.frame, s.values);
-        for (const value of s.values) writers.set(value, [placed]);
-      } else if ('to' in s) writers.set(s.to, [placed]);
-      else if (!writers.get(stateWritten(s)!)?.push(placed)) writers.set(stateWritten(s)!, [placed]);
-    }
-  };
-  visit(program.body);
+class Liveness {
+  readonly body: Placed[];
+  private readonly roots: Placed[] = [];
+  /** The last statement that writes each value, cell and buffer; null once it is needed. */
+  private readonly writers = new Map<Name, Placed | null>();
+  private readonly pushes = new Map<Name, Placed>();
+  readonly popped = new Map<Name, Name[]>();
+  private readonly waiting: Placed[] = [];
 
-  const live = new Set<Statement>();
-  const outputs = Object.keys(program.buffers).filter((buffer) => program.buffers[buffer] === 'output');
-  const needed = new Set<Atom>([program.result, ...outputs]);
-  const mark = (first: Placed | undefined): void => {
-    for (let placed = first; placed && !live.has(placed.s); placed = placed.parent) {
-      const { s } = placed;
-      live.add(s);
-      if (s.kind !== 'push') for (const arg of s.args) needed.add(arg);
-      needed.add(stateRead(s) ?? 0);
-    }
-  };
-  roots.forEach(mark);
-  // The set grows as it is walked.
-  for (const name of needed) {
-    for (const placed of writers.get(name) ?? []) {
-      mark(placed);
-      if (placed.s.kind !== 'pop') continue;
-      const push = pushes.get(placed.s.frame)!;
-      mark(push);
-      needed.add(push.s.args[placed.s.values.indexOf(name as Name)]);
+  constructor({ body, buffers, result }: Program) {
+    this.body = this.place(body, undefined);
+    this.need(result);
+    for (const buffer of Object.keys(buffers)) if (buffers[buffer] === 'output') this.need(buffer);
+    for (const root of this.roots) this.mark(root);
+    while (this.waiting.length > 0) {
+      const { s, parent } = this.waiting.pop()!;
+      if (s.kind !== 'push') for (const arg of s.args) this.need(arg);
+      this.need(stateRead(s) ?? 0);
+      if (parent) this.mark(parent);
     }
   }
-  return { live, needed, popped };
+
+  isNeeded(name: Name): boolean {
+    return this.writers.get(name) === null;
+  }
+
+  private place(block: Block, parent: Placed | undefined): Placed[] {
+    const { writers } = this;
+    return block.map((s) => {
+      const placed: Placed = { s, parent, blocks: undefined, earlier: undefined, isLive: false };
+      if (s.kind === 'if' || s.kind === 'loop') placed.blocks = blocksOf(s).map((inner) => this.place(inner, placed));
+      else if (s.kind === 'check' || s.kind === 'draw' || s.kind === 'exercise') this.roots.push(placed);
+      else if (s.kind === 'push') this.pushes.set(s.frame, placed);
+      else if (s.kind === 'pop') {
+        this.popped.set(s.frame, s.values);
+        for (const value of s.values) writers.set(value, placed);
+      } else if ('to' in s) writers.set(s.to, placed);
+      else {
+        placed.earlier = writers.get(stateWritten(s)!) ?? undefined;
+        writers.set(stateWritten(s)!, placed);
+      }
+      return placed;
+    });
+  }
+
+  private mark(placed: Placed): void {
+    if (!placed.isLive) this.waiting.push(placed);
+    placed.isLive = true;
+  }
+
+  private need(atom: Atom): void {
+    if (!isName(atom)) return;
+    const last = this.writers.get(atom);
+    if (last === null) return;
+    this.writers.set(atom, null);
+    for (let placed = last; placed; placed = placed.earlier) this.mark(placed);
+    if (last?.s.kind !== 'pop') return;
+    const push = this.pushes.get(last.s.frame)!;
+    this.mark(push);
+    this.need(push.s.args[last.s.values.indexOf(atom)]);
+  }
 }
 
 function removeUnneeded(program: Program): Program {
-  const { live, needed, popped } = findNeeded(program);
-  const keep = (block: Block): Block =>
-    block
-      .filter((s) => live.has(s))
-      .map((s) => {
-        if (s.kind === 'push') return { ...s, args: s.args.filter((_, i) => needed.has(popped.get(s.frame)![i])) };
-        return s.kind === 'pop' ? { ...s, values: s.values.filter((value) => needed.has(value)) } : mapBlocks(s, keep);
-      });
-  const buffers = Object.fromEntries(Object.entries(program.buffers).filter(([buffer]) => needed.has(buffer)));
-  return { ...program, buffers, body: keep(program.body) };
+  const liveness = new Liveness(program);
+  const isNeeded = (name: Name): boolean => liveness.isNeeded(name);
+  const pruned = ({ s, blocks = [] }: Placed): Statement => {
+    if (s.kind === 'push') return { ...s, args: s.args.filter((_, i) => isNeeded(liveness.popped.get(s.frame)![i])) };
+    if (s.kind === 'pop') return { ...s, values: s.values.filter(isNeeded) };
+    if (s.kind === 'if') return { ...s, then: keep(blocks[0]), else: keep(blocks[1]) };
+    return s.kind === 'loop' ? { ...s, body: keep(blocks[0]) } : s;
+  };
+  const keep = (block: Placed[]): Block => block.filter(({ isLive }) => isLive).map(pruned);
+  const buffers = Object.fromEntries(Object.entries(program.buffers).filter(([buffer]) => isNeeded(buffer)));
+  return { ...program, buffers, body: keep(liveness.body) };
 }
 
 /** All that the inside of a statement needs of `read`, which a long program makes too large to copy. */
@@ -83,6 +110,10 @@ function removeOverwritten(block: Block, read: Set<Name>): Block {
       const indexes = storedLater.get(s.buffer) ?? new Set();
       if (indexes.has(s.args[0])) continue;
       storedLater.set(s.buffer, indexes.add(s.args[0]));
+    }
+    if (s.kind === 'op') {
+      kept.push(s);
+      continue;
     }
     const reads = s.kind === 'if' || s.kind === 'loop' ? stateIn([s], stateRead) : [stateRead(s) ?? ''];
     reads.forEach((state) => storedLater.delete(state));

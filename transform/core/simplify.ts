@@ -1,5 +1,5 @@
 // Common subexpressions, hoisting, and forwarding of what cells and buffers are known to hold.
-import { blocksOf, isName, stateIn, stateRead, stateWritten, walk } from '../../runtime/ir/ir.js';
+import { blocksOf, isName, sizeOf, stateIn, stateRead, stateWritten, walk } from '../../runtime/ir/ir.js';
 import type { Atom, Block, Name, Program, Statement, StatementOf } from '../../runtime/ir/ir.js';
 import { Varying } from '../analysis/varying.js';
 import { removeDeadCode } from './dead-code.js';
@@ -176,21 +176,15 @@ const MOST_ROUNDS = 6;
 /** A round takes about a second on a program of this many statements. */
 const LARGE = 30_000;
 
-function sizeOf({ body }: Program): number {
-  let count = 0;
-  walk(body, () => count++);
-  return count;
-}
-
 export function simplify(given: Program, options: SimplifyOptions = {}): Program {
   let program = given;
   // A kernel is simplified at several stages, so each can stop once it gains little.
-  const first = sizeOf(given);
+  const first = sizeOf(given.body);
   const worthwhile = first > LARGE ? 0.8 : options.eager ? 0.97 : 1;
   for (let round = 0, size = worthwhile < 1 ? first : Infinity; round < MOST_ROUNDS; round++) {
     const simplifier = new Simplifier(new SharingBuilder(program.buffers), program, options);
     program = removeDeadCode(simplifier.run(program));
-    const count = sizeOf(program);
+    const count = sizeOf(program.body);
     if (count >= worthwhile * size) break;
     size = count;
   }

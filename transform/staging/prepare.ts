@@ -35,7 +35,7 @@ export function prepare(program: Program, columns: Columns, reals: readonly Name
 }
 
 function prepareWithin(program: Program, given: Bounds, speculate: boolean): Prepared {
-  const whole = specialise(program, given);
+  const whole = cached(specialise, program, given);
   const parts = split(whole, given, speculate);
   const setupRanges = new Ranges(parts.setup, given);
   const bounds = { ...given };
