@@ -35,8 +35,11 @@ import {
 import { operation } from './operations.js';
 import { Registers, scalarType } from './registers.js';
 
-/** Four vectors of two doubles in flight hide the latency of each, and share the scalar work. */
-const LANES = 8;
+/**
+ * Four vectors of two doubles in flight hide the latency of each, and share the scalar work. A kernel that is too long
+ * with four takes two, which nearly halves its code.
+ */
+const LANES = [8, 4];
 /** No local is used twice within a run of statements, so a run must not be too long. */
 const LONGEST_RUN = 256;
 /** A little under the limits that WebAssembly's JavaScript interface sets on one function. */
@@ -257,12 +260,17 @@ export interface Assembled {
   plan: MemoryPlan;
 }
 
-export function assembleWasm(vector: VectorProgram): Assembled {
-  const r = new Registers(vector, planMemory(vector, LANES));
-  new Compiler(r).block(vector.program.body);
-  r.emit(i32(0));
-  const code = joined(r.code.endRun());
-  if (code.length + 2 * r.locals.length > MOST.bytes || r.locals.length > MOST.locals) throw new RunError(TOO_LARGE);
-  const bytes = encodeModule(r.imports, r.locals, code);
-  return { bytes, plan: { ...r.plan, constants: new Uint8Array(Int32Array.from(r.constants).buffer) } };
+/** With the first of the numbers of lanes at which the kernel fits. */
+export function assembleWasm(vector: VectorProgram, choices = LANES): Assembled {
+  for (const lanes of choices) {
+    const r = new Registers(vector, planMemory(vector, lanes));
+    new Compiler(r).block(vector.program.body);
+    r.emit(i32(0));
+    const pieces = r.code.endRun();
+    const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+    if (length + 2 * r.locals.length > MOST.bytes || r.locals.length > MOST.locals) continue;
+    const bytes = encodeModule(r.imports, r.locals, joined(pieces));
+    return { bytes, plan: { ...r.plan, constants: new Uint8Array(Int32Array.from(r.constants).buffer) } };
+  }
+  throw new RunError(TOO_LARGE);
 }
