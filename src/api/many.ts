@@ -13,7 +13,7 @@ import { givenSampling, layoutFor, type Sampling } from '../job/sampling.js';
 import { Book } from './outputs/book.js';
 import { meansOf } from './outputs/means.js';
 import { merged } from './outputs/merge.js';
-import { exercisedIn, reviewExercise, type Exercised } from './outputs/objective.js';
+import { checkFitted, exercisedIn, reviewExercise, type Exercised } from './outputs/objective.js';
 import { quantilesOf } from './outputs/quantiles.js';
 import { Risks } from './outputs/risks.js';
 import { combination, sizesOf } from './outputs/weights.js';
@@ -70,10 +70,13 @@ export async function estimateMany<P>(
   const book = openBook(model, params, options);
   const chosen = book.select(options.of);
   const { exercised, own } = forOneNumber(book, options);
-  const weights = book.weightsOf(exercised?.objective ?? (chosen.length ? chosen : book.select(undefined)));
+  const weights = book.weightsOf(
+    exercised?.objective ?? (chosen.length && !exercised ? chosen : book.select(undefined)),
+  );
   const session = new Session(book.weighted(weights), params, own);
   const wanted = withGreeks ? wantedBy(options, session.flat.inputs) : undefined;
   const { integrand, extras, ruled } = await withExerciseRule(session);
+  if (exercised && ruled && !own.exercise?.rule) checkFitted(book, exercised, ruled.rule);
   const { sampling, warnings } = await samplingFor(integrand, own, session.seed);
   await rehearseIfOpenEnded(integrand, sampling, own);
 
@@ -95,7 +98,7 @@ export async function estimateMany<P>(
     ...(levels && { quantiles: Object.fromEntries(levels.map((level, i) => [level, inShape(tails!.quantiles[i])])) }),
     warnings: [
       ...session.review(means.find(({ value, stderr }) => value !== 0 || stderr !== 0) ?? means[0], paths),
-      ...(exercised && withGreeks ? reviewExercise(book, exercised, chosen) : []),
+      ...(exercised && ruled && withGreeks ? reviewExercise(book, exercised, ruled.rule, chosen) : []),
       ...ofRisks,
       ...warnings,
       ...ofMeans,

@@ -108,7 +108,8 @@ it('gives second derivatives, and meets a tolerance in each chosen output', asyn
 
 it('fits an exercise rule to the output that is the value', async () => {
   const options = { ...QUICK, exercise: { paths: 2 ** 12 }, audit: false };
-  const [many, one] = [await greeks(put, market, options), await greeks(putAlone, market, options)];
+  const many = await greeks(put, market, { ...options, exercise: { ...options.exercise, objective: ['paid'] } });
+  const one = await greeks(putAlone, market, options);
   expect(valuesOf([many.price.paid, many.greeks.paid])).toEqual(closeTo(expect, [one.price, one.greeks], 6));
   expect(many.greeks.paid.spot.stderr / one.greeks.spot.stderr).toBeCloseTo(1, 0.7);
   expect(many.price.life.value).toBeLessThan(0.9);

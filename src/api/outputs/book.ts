@@ -19,7 +19,11 @@ export const returnsMany = (model: unknown): boolean => findReady(model)?.ir?.ou
 type Start = () => [Random, Holder];
 
 const NEVER: Holder = { exercises: () => false };
-export const trialDraws = (path: number): Random => randomFrom(pathNormals(0, path, STREAMS.trial));
+
+export function trialDraws(path: number, spread = 1): Random {
+  const next = pathNormals(0, path, STREAMS.trial);
+  return randomFrom(() => spread * next());
+}
 
 export class Book<P> {
   readonly ir: ModelIr;
