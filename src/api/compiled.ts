@@ -3,6 +3,7 @@ import type { Model } from '../../runtime/model/model.js';
 import { auditedRun } from '../audit/audit.js';
 import type { Audit } from '../core/audit-result.js';
 import { addRuledQuantities } from '../exercise/greeks.js';
+import { reviewIdle } from '../exercise/idle.js';
 import { withExerciseRule } from '../exercise/rule.js';
 import type { GreeksOptions, PriceOptions } from '../core/options.js';
 import type { Estimate, GreeksResult, Jump, PriceResult } from '../core/result.js';
@@ -51,6 +52,7 @@ async function estimate<P, Picked>(
       ...session.review(quantities.read(accumulator, nameOf()), paths),
       ...audited.warnings,
       ...review.warnings,
+      ...(ruled && wanted ? await reviewIdle(ruled, wanted.inputs, options) : []),
       ...warnings,
       ...controls.review(run),
       ...reviewSets(run),

@@ -7,13 +7,14 @@ import { checkOptions, names } from '../core/checks.js';
 import { checkCombinations, OPTION_CHECKS, type GreeksOptions } from '../core/options.js';
 import type { Estimate, GreeksResult, PriceResult } from '../core/result.js';
 import { wantedBy } from '../estimators/quantities.js';
+import { reviewIdle } from '../exercise/idle.js';
 import { withExerciseRule } from '../exercise/rule.js';
 import { rehearseIfOpenEnded } from '../job/endless.js';
 import { givenSampling, layoutFor, type Sampling } from '../job/sampling.js';
 import { Book } from './outputs/book.js';
 import { meansOf } from './outputs/means.js';
 import { merged } from './outputs/merge.js';
-import { checkFitted, exercisedIn, reviewExercise, type Exercised } from './outputs/objective.js';
+import { checkFitted, exercisedIn, reviewExercise, unmovedIn, type Exercised } from './outputs/objective.js';
 import { quantilesOf } from './outputs/quantiles.js';
 import { Risks } from './outputs/risks.js';
 import { combination, sizesOf } from './outputs/weights.js';
@@ -89,6 +90,10 @@ export async function estimateMany<P>(
   await risks?.add(chosen);
   const { warnings: ofRisks = [], ...greeks } = risks ? merged(book, risks) : {};
 
+  // A trade with a quantity of 0 is among the outputs that no exercise moves.
+  for (const output of exercised ? unmovedIn(book, exercised) : []) weights[output] = 1;
+  const ofIdle = ruled && wanted ? await reviewIdle(ruled, wanted.inputs, later) : [];
+
   // The function is compared with its compiled form on a sum in which every output shows.
   weights.set(combination(book.select(undefined), sizesOf(means, paths, SMALLEST_CHECKED)));
   const inShape = (estimates: Estimate[]): unknown => book.sample.shaped((output) => estimates[output]);
@@ -99,6 +104,7 @@ export async function estimateMany<P>(
     warnings: [
       ...session.review(means.find(({ value, stderr }) => value !== 0 || stderr !== 0) ?? means[0], paths),
       ...(exercised && ruled && withGreeks ? reviewExercise(book, exercised, ruled.rule, chosen) : []),
+      ...ofIdle,
       ...ofRisks,
       ...warnings,
       ...ofMeans,

@@ -1,8 +1,10 @@
 // Chooses how a model's rule is fitted, and on how many paths.
 import { InputError } from '../../runtime/support/errors.js';
+import type { ExerciseDate } from '../../transform/exercise/calls.js';
 import type { ExerciseRule, ExerciseSettings, RuleCall, RulePiece } from '../core/exercise-options.js';
 import type { Integrand } from '../job/integrand.js';
 import { termsFor } from './basis.js';
+import { isIdle } from './idle.js';
 import { induct, type InductionSpec } from './induction.js';
 import { partiesOf, signOf } from './party.js';
 import { measure, type FitRun, type Measures } from './measure.js';
@@ -165,14 +167,16 @@ export async function fitRule(
   integrand: Integrand,
   settings: ExerciseSettings,
   { seed, options }: Omit<FitRun, 'paths'>,
-): Promise<Omit<ExerciseRule, 'model'>> {
+): Promise<{ fitted: Omit<ExerciseRule, 'model'>; idle: ExerciseDate[] }> {
   const measures = await measure(integrand, { seed, options, paths: settings.paths ?? DEFAULT_PATHS.most });
   const run = { seed, options, paths: pathsFor(settings, measures) };
   const sample = await gather(integrand, measures, run);
   const rights = await rightsOf(integrand, measures.slots, sample, run);
+  const idle = sample.dates.filter(isIdle).map(({ date }) => date);
   const fitter = new Fitter(integrand, settings, run);
   const { paths, calls } = await (rights.areSeparate
     ? fitter.separately(measures, sample, rights)
     : fitter.together(rights));
-  return { method: settings.method ?? 'longstaff-schwartz', paths, ...(rights.areSeveral && { several: true }), calls };
+  const { method = 'longstaff-schwartz' } = settings;
+  return { fitted: { method, paths, ...(rights.areSeveral && { several: true }), calls }, idle };
 }

@@ -78,7 +78,7 @@ export async function refitted(task: RowTask, ruled: Ruled, input: Input, rows: 
   const sides: [Ruled, number][] = [];
   for (const move of [step, -step]) {
     const undecided = ruled.undecided.moved(input, move);
-    sides.push([{ undecided, rule: { model, ...(await fitRule(undecided, settings, run)) } }, 0.5 / move]);
+    sides.push([{ undecided, rule: { model, ...(await fitRule(undecided, settings, run)).fitted } }, 0.5 / move]);
   }
   return sides;
 }

@@ -42,10 +42,15 @@ export async function withExerciseRule<P>(
     throw new InputError(describeAt(siteOf(integrand, 0), message));
   }
   checkSettings(exercise ?? {});
-  const rule = exercise?.rule ?? { model: session.ir.name, ...(await fitRule(integrand, exercise ?? {}, session)) };
+  const fit = exercise?.rule ? undefined : await fitRule(integrand, exercise ?? {}, session);
+  const rule = exercise?.rule ?? { model: session.ir.name, ...fit!.fitted };
   if (exercise?.rule) {
     checkForm(rule, integrand, session.ir.name);
     await checkDates(rule, integrand, session);
   }
-  return { integrand: following(tablesOf(integrand, rule)), extras: { rule }, ruled: { undecided: integrand, rule } };
+  return {
+    integrand: following(tablesOf(integrand, rule)),
+    extras: { rule },
+    ruled: { undecided: integrand, rule, idle: fit?.idle },
+  };
 }

@@ -2,7 +2,7 @@
 import type { Columns } from '../../runtime/model/model.js';
 import { cached } from '../../runtime/support/cache.js';
 import { InputError } from '../../runtime/support/errors.js';
-import { callsOf } from '../../transform/exercise/calls.js';
+import { callsOf, type ExerciseDate } from '../../transform/exercise/calls.js';
 import { frozen, ROOTS, TABLE, type Form } from '../../transform/exercise/decide.js';
 import type { Integrand } from '../job/integrand.js';
 import type { ExerciseRule, RuleCall, RulePiece } from '../core/exercise-options.js';
@@ -17,6 +17,8 @@ const DEPTH_STEP = 8;
 export interface Ruled {
   undecided: Integrand;
   rule: ExerciseRule;
+  /** Where the rule was fitted in this run: the dates at which exercise changed nothing. */
+  idle?: ExerciseDate[];
 }
 
 export interface Tables {

@@ -95,6 +95,9 @@ export function exercisedIn<P>(book: Book<P>, { objective: given, rule }: Exerci
   return { objective, trials };
 }
 
+export const unmovedIn = <P>(book: Book<P>, { trials }: Exercised): number[] =>
+  book.select(undefined).filter((i) => trials.every(({ gains }) => gains[i] === 0));
+
 /** A rule that was fitted with no objective is sound only if the fit, too, found nothing to exercise for. */
 export function checkFitted<P>(book: Book<P>, { objective }: Exercised, { calls }: ExerciseRule): void {
   const exercises = calls.some(({ dates }) => dates.some(({ pieces }) => pieces.some(({ paths }) => paths > 0)));
