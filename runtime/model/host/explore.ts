@@ -6,7 +6,7 @@ import { blocksOf, definedBy, isName, OPEN_LOOP_LIMIT, stateWritten, walk } from
 import type { Atom, Block, Name, Statement, StatementOf } from '../../ir/ir.js';
 import { primitives } from '../../ir/primitives.js';
 import type { Host } from '../model.js';
-import { Coins } from './coins.js';
+import type { Coins } from './coins.js';
 import { ANY, applyOp, combinations, isOne, oneOf, type Possible } from './possible.js';
 import { elementOf, State } from './state.js';
 
@@ -75,8 +75,8 @@ export class Explorer {
   }
 
   /** Walks through the program, deciding by chance what the draws would, for as long as `goesOn` says. */
-  walk(goesOn: () => boolean): void {
-    const coins = (this.coins = new Coins());
+  walk(coins: Coins, goesOn: () => boolean): void {
+    this.coins = coins;
     this.isComplete = false;
     const steps = this.steps(this.host.program.body, [], []);
     // What comes before the first toss is the same on every walk.

@@ -5,6 +5,7 @@ import type { Name } from '../../ir/ir.js';
 import { RunError } from '../../support/errors.js';
 import { Flattener } from '../flattener.js';
 import { NAN_KEY, NO_ENTRY, THREW, type Host, type HostTable } from '../model.js';
+import { Coins } from './coins.js';
 import { Explorer } from './explore.js';
 import { HostFunctions, Impure } from './functions.js';
 
@@ -16,7 +17,7 @@ const MOST_GUESSES = { forAnyInputs: 2 ** 8, forTheseInputs: 2 ** 12 };
 /** Where arguments depend on inputs with Greeks, as through a rounding, the tables also serve bumps up to this size. */
 const BUMP_REACH = 0.02;
 
-/** Walks end when so many in a row have found no new argument. */
+/** Walks by chance, and then systematic ones, end when so many in a row have found no new argument. */
 const [IDLE_WALKS, MOST_WALKS] = [2 ** 6, 2 ** 12];
 
 type Values = Record<Name, number[]>;
@@ -122,10 +123,12 @@ export function fillTables(host: Host, params: Flattener, reals: Name[]): Values
     const general = explored();
     const exact = general.isComplete || general.isLost ? general : explored(1);
     if (exact.isLost) {
+      const coins = new Coins();
       let [size, idle, walks] = [0, 0, 0];
-      explorerOf(tables, 1).walk(() => {
+      explorerOf(tables, 1).walk(coins, () => {
         const grown = tables.reduce((sum, table) => sum + table.size, 0);
         [size, idle] = [grown, grown > size ? 0 : idle + 1];
+        if (idle === IDLE_WALKS && !coins.isSystematic) [coins.isSystematic, idle] = [true, 0];
         return idle < IDLE_WALKS && ++walks < MOST_WALKS;
       });
     } else if (exact !== general) for (const scale of [1 - BUMP_REACH, 1 + BUMP_REACH]) explored(scale);
