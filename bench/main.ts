@@ -7,6 +7,7 @@ const ALL = [
   'peers',
   'scaling',
   'compiling',
+  'library',
   'jumps',
   'audit',
   'jump-trades',
