@@ -194,8 +194,10 @@ class Ladder {
     if (found.shift > COARSE || isRising(wider, found)) return undefined;
     const ruin = this.ruin(wider) && this.ruin(found);
     const drift = Math.abs(wider.bump.value - found.bump.value);
-    const kink = Math.abs(2 * found.bend.value - wider.bend.value) - SIGMAS.fail * found.bend.stderr;
-    const allowed = Math.max(this.toleranceOf(found, SIGMAS.fail), kink + this.toleranceOf(found, 0)) + 2 * drift;
+    // At a kink, the slope on either side is the central one plus or minus the bend.
+    const [bend, noise] = [Math.abs(2 * found.bend.value - wider.bend.value), SIGMAS.fail * found.bend.stderr];
+    const kink = bend > 2 * noise ? bend + noise : 0;
+    const allowed = this.toleranceOf(found, SIGMAS.fail) + kink + 2 * drift;
     return ruin ?? (Math.abs(found.gap.value) > allowed ? 'differs' : undefined);
   }
 

@@ -25,9 +25,8 @@ function* withTruths({ params, mean }, result) {
 
 function expectRight(name, result) {
   for (const [input, greek, truth] of withTruths(cases[name], result)) {
-    if (truth === 0) expect(Math.abs(greek.value), input).toBeLessThan(1e-6);
-    else expectNear(greek, truth, 0.005, input);
-    expect(greek.stderr, input).toBeLessThan(0.12 * Math.abs(truth) + 1e-6);
+    if (truth === 0) expect(Math.abs(greek.value) + greek.stderr, input).toBeLessThan(1e-6);
+    else expectNear(greek, truth, 0.005, input, 0.12 * Math.abs(truth));
   }
 }
 
@@ -120,6 +119,6 @@ it('says what it compared, and how small an error it would have seen', async () 
   expect(result.audit).toMatchObject({ compared: 2, failures: [], unchecked: [] });
   expect(result.audit.resolution.spot / result.greeks.spot.value).toBeLessThan(0.05);
   expect(formatResult(result).split('\n').at(-1)).toMatch(
-    /^audit: 2 Greeks compared with bumps; an error of [\d.]+% of/,
+    /^audit: 2 Greeks compared with bumps; it would catch an error of [\d.]+% of/,
   );
 });

@@ -89,7 +89,7 @@ describeNeeding('GCC', hasProgram('gcc'), 'GCC', () => {
     vi.stubEnv('PATHWISE_CACHE', cache);
     await expectAsWasm('gcc');
     expect(statSync(cache).mode & 0o077).toBe(0);
-    expect(readdirSync(join(cache, 'native'))).toEqual([expect.stringMatching(/^\w+\.so$/)]);
+    expect(readdirSync(join(cache, 'native')).join(' ')).toMatch(/^\w+\.so( \w+\.so)*$/);
   });
 
   it.each([

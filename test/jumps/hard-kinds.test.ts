@@ -14,11 +14,7 @@ async function expectRight(name, value, given = params, options = {}) {
   expect(result.warnings).toEqual([]);
   for (const input of Object.keys(given)) {
     const truth = slope(value, given, input);
-    expectNear(result.greeks[input], truth, 0.01, input);
-    // An error bar so wide that anything passes would be no answer.
-    expect(result.greeks[input].stderr).toBeLessThanOrEqual(
-      0.05 * Math.abs(truth) + 0.02 * Math.abs(result.price.value / given[input]),
-    );
+    expectNear(result.greeks[input], truth, 0.01, input, 0.05 * Math.abs(truth));
   }
   return result;
 }
@@ -163,8 +159,7 @@ describe('a whole number that is tested later', () => {
     let truth = 200 * 0.25 ** 59 * 0.75 ** 140;
     for (let i = 1; i <= 59; i++) truth *= (140 + i) / i;
     const { chance } = (await greeks(models.manyDefaults, { chance: 0.25 }, { seed, paths: 50_000 })).greeks;
-    expectNear(chance, truth, 0.01);
-    expect(chance.stderr).toBeLessThan(0.1 * truth);
+    expectNear(chance, truth, 0.01, '', 0.1 * truth);
   });
 });
 
@@ -174,7 +169,11 @@ it.each([
 ])('has no bias where an earlier test lies close by: %s', async (name, other, value) => {
   const given = { ...params, strike: 100, other, spot: 98 };
   const result = await greeks(models[name], given, { paths });
-  for (const input of ['spot', 'vol']) expectNear(result.greeks[input], slope(value, given, input), 0.01, input);
+  // The corridor's delta is the small difference of two digitals', so error bars are held against one of those.
+  for (const input of ['spot', 'vol']) {
+    const mostError = 0.02 * Math.abs(slope((p) => above(p, p.strike), given, input));
+    expectNear(result.greeks[input], slope(value, given, input), 0.01, input, mostError);
+  }
 });
 
 it('has the cross-gammas of legs whose size is zero', async () => {

@@ -1,7 +1,7 @@
 import { greeks, price } from 'pathwise';
 import { load } from 'pathwise/transform';
 import { describe, expect, it } from 'vitest';
-import { expectNear } from '../support/expect.js';
+import { expectGreek, expectNear } from '../support/expect.js';
 import { caseData, loadCase, loadSource } from '../support/models.js';
 import * as truth from './references.js';
 
@@ -15,8 +15,7 @@ async function expectRight(model, params, value, inputs, options = {}) {
   const result = await greeks(model, params, { paths: 2 ** 19, ...options });
   expect(result.warnings).toEqual([]);
   expectNear(result.price, value(params));
-  for (const input of inputs)
-    expectNear(truth.greekAt(result.greeks, input), truth.slope(value, params, input), 0.01, input);
+  for (const input of inputs) expectGreek(result, params, input, truth.slope(value, params, input));
   return result;
 }
 
@@ -24,8 +23,7 @@ describe('the sample cases', () => {
   it.each(['digital', 'barrier-discrete'])('%s', async (name) => {
     const { model, params } = await loadCase(`finance/${name}`);
     const result = await greeks(model, params, { paths: 2 ** 20 });
-    for (const [input, value] of Object.entries(expected[name].greeks))
-      expectNear(result.greeks[input], value, 0.01, input);
+    for (const [input, value] of Object.entries(expected[name].greeks)) expectGreek(result, params, input, value);
     expect(result.greeks.vol.stderr).toBeLessThan(0.02 * Math.abs(expected[name].greeks.vol));
 
     const plain = await greeks(model, params, { paths: 2 ** 20, jumps: 'ignore' });
@@ -39,16 +37,14 @@ describe('the sample cases', () => {
     const result = await greeks(model, params, { paths: 2 ** 19, second: ['spot'], wrt: ['spot', 'vol'] });
     expect(result.warnings).toEqual([]);
     for (const [input, value] of Object.entries(expected[name].second.spot)) {
-      expectNear(result.second.spot[input], value, 0.01, input);
-      expect(result.second.spot[input].stderr).toBeLessThan(0.1 * Math.abs(value));
+      expectNear(result.second.spot[input], value, 0.01, input, 0.1 * Math.abs(value));
     }
   });
 
   it.each(['tangent', 'bump', 'lrm', 'vibrato'])('digital by method %s, the strike included', async (method) => {
     const { model, params } = await loadCase('finance/digital');
     const result = await greeks(model, params, { paths: 2 ** 19, method });
-    for (const [input, value] of Object.entries(expected.digital.greeks))
-      expectNear(result.greeks[input], value, 0.01, input);
+    for (const [input, value] of Object.entries(expected.digital.greeks)) expectGreek(result, params, input, value);
     expect(result.price).toEqual((await price(model, params, { paths: 2 ** 19 })).price);
   });
 
@@ -56,7 +52,7 @@ describe('the sample cases', () => {
     const { model, params } = await loadCase('finance/barrier-discrete');
     const result = await greeks(model, params, { paths: 2 ** 19, method });
     for (const [input, value] of Object.entries(expected['barrier-discrete'].greeks))
-      expectNear(result.greeks[input], value, 0.01, input);
+      expectGreek(result, params, input, value);
   });
 
   it('gives the same terms on js as on wasm', async () => {
@@ -120,13 +116,10 @@ describe('second derivatives across jumps', () => {
     ['twoAssetDigital', pair, 'spots[0]', ['spots[0]', 'spots[1]', 'correlation']],
   ])('%s', async (name, params, row, columns) => {
     const result = await greeks(products[name], params, { paths: 2 ** 19, second: [row] });
-    for (const column of columns)
-      expectNear(
-        truth.greekAt(truth.greekAt(result.second, row), column),
-        curvature(truth[name], params, row, column),
-        0.01,
-        column,
-      );
+    for (const column of columns) {
+      const value = curvature(truth[name], params, row, column);
+      expectNear(truth.greekAt(truth.greekAt(result.second, row), column), value, 0.01, column, 0.11 * Math.abs(value));
+    }
   });
 
   it('refuses a row whose first derivative is unbounded at a kink', async () => {

@@ -82,7 +82,6 @@ it('has risk to quotes and to the minimum transfer that bumps confirm', async ()
     const at = async (h) =>
       (await price(cva, { ...params, ...changes(h) }, { ...OPTIONS, paths: 2 ** 16 })).price.cva.value;
     const slope = ((await at(step)) - (await at(-step))) / (2 * step);
-    expectNear(pick(r.greeks.cva), slope, 0.03);
-    expect(pick(r.greeks.cva).stderr).toBeLessThan(0.1 * Math.abs(slope));
+    expectNear(pick(r.greeks.cva), slope, 0.03, '', 0.1 * Math.abs(slope));
   }
 });

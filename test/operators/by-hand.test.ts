@@ -66,8 +66,7 @@ describe('a model by hand', () => {
 
   it('gets the Greek of a jump by bumping', async () => {
     const result = await greeks(digital, { mean: 1, sd: 1 }, { method: 'bump', paths: 50_000, wrt: ['mean'] });
-    expectNear(result.greeks.mean, DENSITY * Math.exp(-0.5));
-    expect(result.greeks.mean.stderr).toBeLessThan(0.02);
+    expectNear(result.greeks.mean, DENSITY * Math.exp(-0.5), 0, '', 0.02);
   });
 
   it('may change its params, and use checkpoints and derivatives of its own', async () => {

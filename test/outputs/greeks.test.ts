@@ -75,7 +75,8 @@ it.each([{}, { method: 'tangent' }, { sampler: 'sobol' }])("measures each output
 
 it('does not let common jumps hide a rare one', async () => {
   const r = await greeks(digitals, { ...market, strikes: [90, 100, 230] }, { ...QUICK, of: ['long'] });
-  expectNear(r.greeks.long[2].spot, black(market, 230).digitalDelta);
+  // No path gets there, so the error bar is that of a jump or two, and tiny beside the common ones' delta.
+  expectNear(r.greeks.long[2].spot, black(market, 230).digitalDelta, 0, '', r.greeks.long[1].spot.value / 300);
 });
 
 it('mends the one output whose derivative is lost', async () => {

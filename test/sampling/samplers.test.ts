@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { randomFrom } from '../../runtime/model/random.js';
 import { Session } from '../../src/run/session.js';
 import { samplingFor } from '../../src/sampling/techniques.js';
-import { expectNear } from '../support/expect.js';
+import { expectGreek, expectNear } from '../support/expect.js';
 import { caseData, loadCase, loadSource } from '../support/models.js';
 
 const expected = caseData('finance/expected.json');
@@ -54,7 +54,7 @@ describe('quasi-random samplers', () => {
     const result = await greeks(barrier.model, barrier.params, options);
     const truth = expected['barrier-discrete'];
     expectNear(result.price, truth.price);
-    for (const [name, value] of Object.entries(truth.greeks)) expectNear(result.greeks[name], value, 0.01, name);
+    for (const [name, value] of Object.entries(truth.greeks)) expectGreek(result, barrier.params, name, value);
   });
 
   it('goes on with pseudo-random draws where the count is open, or beyond the table', async () => {

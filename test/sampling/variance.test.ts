@@ -130,6 +130,6 @@ describe('tolerance', () => {
   it('does not stop on paths that have all paid nothing', async () => {
     const result = await price(more.tails, { up: 4.2, down: 100 }, { tolerance: 0.01 });
     expect(result.price.stderr).toBeGreaterThan(0);
-    expectNear(result.price, normCdf(-4.2));
+    expectNear(result.price, normCdf(-4.2), 0, '', 0.22 * normCdf(-4.2));
   });
 });

@@ -1,8 +1,6 @@
-import { expect } from 'vitest';
 import { expectNear } from './expect.js';
 
 /** As `expectNear`, with a standard error of no more than the share `noise` of the truth. */
 export function expectSharp(estimate, truth, { noise, bias = 0 }, label = '') {
-  expect(estimate.stderr, `${label} standard error`).toBeLessThanOrEqual(noise * Math.abs(truth));
-  expectNear(estimate, truth, bias, label);
+  expectNear(estimate, truth, bias, label, noise * Math.abs(truth));
 }

@@ -95,8 +95,7 @@ it('the QE scheme has the Greeks of the Fourier formula', async () => {
   expect(result.warnings).toEqual([]);
   expectWithin(result.price, exact.value, 0.1);
   for (const name of ['spot', ...HESTON_NAMES]) {
-    expectNear(result.greeks[name], exact.gradient[name], 0.01, name);
-    expect(result.greeks[name].stderr).toBeLessThan(0.02 * Math.abs(exact.gradient[name]) + 0.2);
+    expectNear(result.greeks[name], exact.gradient[name], 0.01, name, 0.02 * Math.abs(exact.gradient[name]) + 0.2);
   }
 });
 
