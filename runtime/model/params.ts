@@ -55,11 +55,13 @@ function define(target: Record<PropertyKey, unknown>, key: PropertyKey, value: u
   else target[key] = value;
 }
 
-/** The inputs that names such as `spot`, `market.vol` or `vols[3]` stand for, in the order of the params. */
+/** The inputs that names such as `spot`, `market.vol`, `vols[3]` or `trades.qty` stand for, in the params' order. */
 export function selectInputs(inputs: readonly Input[], names: readonly string[], option: string): Input[] {
   const spelled = inputs.map(({ path }) => formatPath(path));
-  const covers = (name: string, full: string): boolean =>
+  const begins = (name: string, full: string): boolean =>
     full === name || full.startsWith(`${name}.`) || full.startsWith(`${name}[`);
+  const covers = (name: string, full: string): boolean =>
+    begins(name, full) || (name.includes('.') && begins(name, full.replace(/\[\d+\](?=.*\.)/g, '')));
   for (const name of names) {
     if (spelled.some((full) => covers(name, full))) continue;
     const known = new Set(inputs.flatMap(({ path }) => path.map((_, depth) => formatPath(path.slice(0, depth + 1)))));

@@ -44,6 +44,11 @@ export function startBlock(words: Vocabulary, row: Row, { text, column }: Cell, 
     refuse(named, `"${shorten(text)}" is one cell; separate name and value as in the other rows, or by a comma`);
   if (!words.named(text) && (isNumber(text) || (/\d/.test(text) && readTenor(text) !== undefined)))
     refuse(named, `"${shorten(text)}" stands where a name should; ${LAYOUTS}`);
+  const [, bare, unit] = (!words.named(text) && /^([^([]+)[([]([^)\]]+)[)\]]$/.exec(text)) || [];
+  if (bare && UNIT.test(unit) && words.named(bare.trim())) {
+    const cure = `write '${bare.trim()}' alone, and each value as the model takes it, or as 25% or 25bp`;
+    refuse(named, `the unit in "${shorten(text)}" would not be applied; ${cure}`);
+  }
   const { depth } = words.named(text) ?? nestingOf(requirePlace(words.schema, named));
   return { ...named, depth, left, rank: row.rank, rows: [] };
 }

@@ -1,7 +1,7 @@
 // Divides a sheet into sections of name/value rows and sections of columns, and drops its titles.
 import { LIMITS, refuse } from './given.js';
 import { namesAnAxis, pointOf, type GridSection } from './grid.js';
-import { isNumber } from './numbers.js';
+import { isNumber, readTenor } from './numbers.js';
 import { cellAt, type Cell, type Row } from './sheet.js';
 import { readBoolean } from './values.js';
 import { headingOf, type Vocabulary } from './vocabulary.js';
@@ -98,6 +98,11 @@ class Layout {
 
   private headsColumns({ cells }: Row, next?: Row): boolean {
     const { words } = this;
+    // Over tenors and their numbers it is a header, even if no curve's name is known: that is then the fault to name.
+    const [tenor, ...numbers] = next?.cells.map(({ text }) => text) ?? [];
+    const isOverCurves = numbers.length > 0 && numbers.every(isNumber) && readTenor(tenor) !== undefined;
+    const isLabel = headingOf(cells[0].text) === 'label' && !words.named(cells[0].text);
+    if (isOverCurves && isLabel && cells.length > 1 && !cells.some(({ text }) => words.isValue(text))) return true;
     const names = cells.filter(({ text }) => words.named(words.spelledOut(text)));
     if (names.length < cells.length && names.every(({ text }) => words.isValue(text))) return false;
     if (cells.some(({ text }) => words.isValue(text) && !words.named(text))) return false;

@@ -58,6 +58,7 @@ export async function readParams(
   const apply = (patch: Patch, complete = false): void => {
     params = merge(schema, params, patch, complete);
     notes.takeLabels(patch);
+    notes.takeDoubts(patch);
   };
   for (const file of files) {
     const given = await parseFile(schema, params, file, notes);

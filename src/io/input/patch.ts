@@ -5,13 +5,13 @@ import { unitAt } from './axes.js';
 import { fold, refuse, type Given } from './given.js';
 import { parseInline } from './json.js';
 import { EACH, label, memberSchema, present, requirePlace, type Step } from './places.js';
-import { isBlank, plainValue, readValue, refuseValue } from './values.js';
+import { doubtAbout, isBlank, plainValue, readValue, refuseValue } from './values.js';
 
 export interface Patch {
   /** Where the source first names this place. */
   where: string;
   /** A plain value, or the absence of an optional one. */
-  leaf?: { value: unknown };
+  leaf?: { value: unknown; doubt?: string };
   members?: Map<string | number, Patch>;
   /** Of an array given whole or by columns. */
   length?: number;
@@ -61,9 +61,10 @@ class PatchBuilder {
     const schema = present(target.schema);
     if (absent || schema.kind === 'unread' || 'column' in schema) {
       this.clear(target, written);
-      patch.leaf = absent || {
-        value: 'column' in schema ? readValue(schema, written, path, unitAt(this.root, path)) : plainValue(written),
-      };
+      const unit = unitAt(this.root, path);
+      const read = (): unknown => ('column' in schema ? readValue(schema, written, path, unit) : plainValue(written));
+      patch.leaf = absent || { value: read() };
+      patch.leaf.doubt = doubtAbout(patch.leaf.value, written, path, unit);
       return;
     }
     const given = unpack(written);

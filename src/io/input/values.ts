@@ -2,7 +2,7 @@
 import type { Schema } from '../../../runtime/model/model.js';
 import { formatPath, showValue, type Path } from '../../../runtime/support/names.js';
 import { flattenParams } from '../../../runtime/model/params.js';
-import { readDate, unitNamed, type Unit } from '../../core/units.js';
+import { formatInUnit, readDate, unitNamed, type Unit } from '../../core/units.js';
 import { fold, refuse, shorten, tidy, type Given } from './given.js';
 import { isAmount, readNumber, readTenor } from './numbers.js';
 import { label, matches } from './places.js';
@@ -106,4 +106,15 @@ export function readValue(schema: Schema, given: Given, path: Path, unit?: Unit)
     refuse(given, (error as Error).message);
   }
   return value;
+}
+
+/** A rate or a spread this high is possible, but is more often a quote in percent that lacks its sign. */
+const HIGH_RATE = 0.2;
+
+/** Why a value that was written with no unit may be misread. A run itself warns of those that are larger still. */
+export function doubtAbout(value: unknown, given: Given, path: Path, unit?: Unit): string | undefined {
+  if (unit?.kind !== 'bp' || given.kind !== 'text' || typeof value !== 'number' || /%|bp/i.test(given.text)) return;
+  if (Math.abs(value) < HIGH_RATE || Math.abs(value) >= unit.implausible) return;
+  const read = formatInUnit(value, unit);
+  return `${given.where}: ${label(path)} is ${value}, which means ${read}; write ${value}% or ${read} to say which`;
 }
