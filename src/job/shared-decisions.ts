@@ -11,7 +11,7 @@ import { derivativeFlow } from '../../transform/analysis/activity.js';
 import { Varying } from '../../transform/analysis/varying.js';
 import { Builder } from '../../transform/core/builder.js';
 import { KeyedRewriter } from '../../transform/core/keyed.js';
-import { withoutStops } from '../../transform/jumps/decisions.js';
+import { decisionsOf, withoutStops } from '../../transform/jumps/decisions.js';
 import type { Integrand } from './integrand.js';
 import { onShortTrialPath } from './trial-paths.js';
 
@@ -172,9 +172,12 @@ export class Decisions {
     return to && from ? [...from].flatMap(([site, outcomes]) => (differs(site, outcomes) ? [site] : [])) : [];
   }
 
-  /** Whether a test or a rounding has changed, at which the payoff may jump. */
+  /** Whether a test or a rounding has changed, at which the payoff may jump. One that only a check reads does not count. */
   hasStepped(to: Trace | undefined): boolean {
-    return this.changed(to).some((site) => isStep(this.kindOf(site)));
+    const stepped = this.changed(to).filter((site) => isStep(this.kindOf(site)));
+    const isFelt = (site: number): boolean =>
+      cached(decisionsOf, this.integrand.prepared.whole).some((s) => s.to === this.sites[site].to);
+    return stepped.some(isFelt);
   }
 
   /** How many roots have an infinite slope. */

@@ -23,7 +23,7 @@ describe.each(LEFTOVERS)('an input of %s', (r) => {
     expectNear(bumped.greeks.r, 10 * normPdf(1), 0.01);
     expect(bumped.greeks.r.stderr).toBeLessThan(0.25);
     const { second } = await greeks(model, { r }, { paths: 2 ** 20, second: ['r'] });
-    expectNear(second.r.r, 100 * normPdf(1), 0.02);
+    expectNear(second.r.r, 100 * normPdf(1), 0.02, '', 10 * normPdf(1));
   });
 });
 

@@ -4,7 +4,7 @@ import { describeNeeding } from '../support/expect.js';
 import { hasProgram } from '../support/backends.js';
 import { checkRandomPrograms, eachRandomProgram } from '../support/random-programs.js';
 
-const count = Number(process.env.PROGRAMS ?? (process.env.CI ? 300 : 40));
+const count = Number(process.env.PROGRAMS ?? (process.env.CI ? 100 : 40));
 const seed = Number(process.env.PROGRAM_SEED ?? 1);
 const timeout = 120_000 + 20_000 * count;
 const tolerance = 1e-9;

@@ -107,7 +107,7 @@ describe('what cannot be estimated is named', () => {
       .map(({ code, file, line }) => [code, file.split('/').at(-1), line > 0]);
 
   it.each([
-    ['a jump that few paths reach', 'signOf', { ...params, strike: 210 }, { paths: 2 ** 15 }, 'jump-rare'],
+    ['a jump that few paths reach', 'signOf', { ...params, strike: 230 }, { paths: 2 ** 15 }, 'jump-rare'],
     ['a jump that no path reaches', 'signOf', { ...params, strike: 400 }, { paths }, 'jump-rare'],
     ['a run of a few paths', 'signOf', params, { paths: 13 }, 'jump-rare'],
     ['a payoff with no limit', 'unbounded', params, { paths }, 'jump-unresolved'],

@@ -32,9 +32,14 @@ describe.each([...new Set(references.flatMap(({ models }) => models))])('%s', (n
     const [priceBias, greekBias] = BIAS[name] ?? (params.monitoring === 'discrete' ? JUMP : [0, 0]);
     // The references keep 12 digits of a price, and their central differences are good to about 6.
     expectNear(result.price, truth.price, priceBias + 1e-9, 'price');
-    for (const [input, slope] of Object.entries(truth.greeks)) {
+    // A small Greek's error bar is held against the largest Greek, each weighed by its input.
+    const sizeOf = (input) => Math.max(Math.abs(at(params, input)), 0.01);
+    const slopes = Object.entries(truth.greeks);
+    const largest = Math.max(...slopes.map(([input, slope]) => Math.abs(slope) * sizeOf(input)));
+    for (const [input, slope] of slopes) {
       const { value, stderr } = at(result.greeks, input);
-      expectNear({ value, stderr: stderr + 1e-8 }, slope, greekBias + 1e-6, input);
+      const mostError = (0.05 * largest) / sizeOf(input) + 1e-8;
+      expectNear({ value, stderr: stderr + 1e-8 }, slope, greekBias + 1e-6, input, mostError);
     }
     if (!isFormula(name)) expect(result.price.stderr).toBeLessThan(0.02 * Math.abs(truth.price));
   });

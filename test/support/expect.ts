@@ -16,7 +16,7 @@ export function expectNear({ value, stderr }, truth, share = 0, label = '', most
  */
 export function expectGreek({ price, greeks }, params, input, truth) {
   const at = (tree) => input.match(/\w+/g).reduce((part, key) => part[key], tree);
-  const mostError = Math.max(0.05 * Math.abs(truth), Math.abs((0.1 * price.value) / at(params)));
+  const mostError = Math.max(0.05 * Math.abs(truth), Math.abs((0.1 * price.value) / (at(params) || 1)));
   expectNear(at(greeks), truth, 0.01, input, mostError);
 }
 

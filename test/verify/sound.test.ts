@@ -25,7 +25,7 @@ describe('verify passes', () => {
     const { model, params } = await loadCase('language/guarded-root');
     const { failures, unchecked } = await verify(model, params, { paths: 2000 });
     expect(failures.filter(({ check }) => check !== 'mean')).toEqual([]);
-    expect(unchecked.map(({ message }) => message).join()).toMatch(/the run warns: .*no finite limit/);
+    expect(unchecked.map(({ message }) => message).join()).toMatch(/the run warns: .*no finite size/);
   });
 
   it('the LIBOR book', () => expectSound('finance/lmm', { paths: 128, wrt: ['accrual', 'forwards[50]', 'swaptions'] }));

@@ -23,7 +23,7 @@ describe('toHaveCorrectGreeks', () => {
   it('warns of what it could not check', async () => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
     await expect(model).toHaveCorrectGreeks(params, { second: ['a'] });
-    expect(warn.mock.calls.join()).toMatch(/^verify model: second derivatives are not checked/);
+    expect(warn.mock.calls.join()).toMatch(/^verify model: second derivatives are checked by the run's audit alone/);
     warn.mockRestore();
   });
 });

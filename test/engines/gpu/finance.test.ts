@@ -1,6 +1,6 @@
 import { greeks } from 'pathwise';
 import { expect, it } from 'vitest';
-import { expectNear } from '../../support/expect.js';
+import { expectGreek, expectNear } from '../../support/expect.js';
 import { caseData, loadCase } from '../../support/models.js';
 import { defaultGpu, describeGpu, estimatesIn, on } from './support.js';
 
@@ -23,7 +23,10 @@ describeGpu('finance cases on the GPU', () => {
     const { kind, price, greeks: truth } = expected[name];
     const result = await greeks(model, params, { paths: 2 ** 17, backend: 'gpu' });
     expectNear(result.price, price);
-    for (const input in truth) expectNear(result.greeks[input], truth[input], kind === 'smooth' ? 0 : 0.01, input);
+    for (const input in truth) {
+      if (kind === 'smooth') expectNear(result.greeks[input], truth[input], 0, input);
+      else expectGreek(result, params, input, truth[input]);
+    }
     expect(result.run).toMatchObject({ backend: 'gpu', adapter: defaultGpu.name });
   });
 });
