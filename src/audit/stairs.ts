@@ -1,10 +1,11 @@
 // A count that follows an input, such as `Math.round(252 * maturity)`, makes the price a staircase in that input.
 // A bump must then go from the middle of one tread to the middle of another, or it measures where the risers fell.
-import { contains, type Name, type Program, type Statement } from '../../runtime/ir/ir.js';
+import { contains, walk, type Name, type Program, type Statement } from '../../runtime/ir/ir.js';
 import type { Input } from '../../runtime/model/params.js';
 import { cached } from '../../runtime/support/cache.js';
 import { derivativeFlow } from '../../transform/analysis/activity.js';
 import { Varying } from '../../transform/analysis/varying.js';
+import { isRounding } from '../../transform/jumps/fine-rounding.js';
 import type { Integrand } from '../job/integrand.js';
 import type { Decisions, Move, Trace } from '../job/shared-decisions.js';
 import { onShortTrialPath } from '../job/trial-paths.js';
@@ -77,13 +78,13 @@ export async function delicateInputs(
         (room.allowedSide(input) || sign) * SEARCH.step * (i % 2 || group.length === 1 ? 1 : 2) * room.sizeOf(input),
       ];
       const there = decisions.at(group.map(move));
-      if (!there) return group.length > 1 && (singularities > 0 || [...here.keys()].some(isRounding));
-      const isCount = (site: number): boolean => isRounding(site) || isLoopTest(site, there);
+      if (!there) return group.length > 1 && (singularities > 0 || [...here.keys()].some(rounds));
+      const isCount = (site: number): boolean => rounds(site) || isLoopTest(site, there);
       if (decisions.singularities(there) < singularities || decisions.changed(there).some(isCount)) return true;
     }
     return false;
   };
-  const isRounding = (site: number): boolean => decisions.kindOf(site) === 'rounding';
+  const rounds = (site: number): boolean => decisions.kindOf(site) === 'rounding';
   /** A loop's test fails in the last pass alone, however many passes there are. */
   const isLoopTest = (site: number, there: Trace): boolean =>
     here.get(site)!.size !== there.get(site)!.size &&
@@ -94,13 +95,16 @@ export async function delicateInputs(
   return (await culprits(inputs, shows, SEARCH.mostTries)).found.slice(0, SEARCH.mostInputs);
 }
 
-function feedsDrawingLoop(program: Program, column: Name): boolean {
-  const [moving, varying] = [derivativeFlow(program).downstream([column]), new Varying(program)];
-  const feeds = (s: Statement): boolean => s.kind === 'op' && moving.has(s.to) && varying.has(s.to);
-  return contains(
-    program.body,
-    (s) => s.kind === 'loop' && contains(s.body, ({ kind }) => kind === 'draw') && contains(s.body, feeds),
-  );
+/** Whether the column enters a step, or a count that is made from it scales a random number, as in `sum / √n`. */
+function shapesSteps(program: Program, column: Name): boolean {
+  const [flow, varying] = [derivativeFlow(program), new Varying(program)];
+  const moving = flow.downstream([column]);
+  const counts: Name[] = [];
+  walk(program.body, (s) => s.kind === 'op' && isRounding(s) && moving.has(s.args[0] as Name) && counts.push(s.to));
+  const reaches = (names: Set<Name>) => (s: Statement) => s.kind === 'op' && names.has(s.to) && varying.has(s.to);
+  const isStep = (s: Statement): boolean =>
+    s.kind === 'loop' && contains(s.body, ({ kind }) => kind === 'draw') && contains(s.body, reaches(moving));
+  return contains(program.body, isStep) || contains(program.body, reaches(flow.downstream(counts)));
 }
 
 /**
@@ -109,7 +113,7 @@ function feedsDrawingLoop(program: Program, column: Name): boolean {
  */
 export function onlyAddsSteps(integrand: Integrand, input: Input, { tread }: Stairs): boolean {
   const { whole } = integrand.prepared;
-  if (cached(feedsDrawingLoop, whole, input.column)) return false;
+  if (cached(shapesSteps, whole, input.column)) return false;
   const drawsAt = (step: number, path: number): number => {
     let draws = 0;
     onShortTrialPath(whole, integrand.columnsMoved([[input, step]]), path, () => draws++);

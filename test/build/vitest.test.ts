@@ -9,7 +9,7 @@ it('compiles models under Vitest, and runs again when a helper changes', async (
     'vitest.config.ts': `import pathwise from ${source('plugin.ts')};
 export default { plugins: [pathwise.vite({ exclude: /\\/src\\// })], cacheDir: 'cache', server: { fs: { strict: false } } };`,
     'model.test.ts': `import { it } from 'vitest';
-import { adjoint } from ${source('one-path.ts')};
+import { adjoint } from ${source('api/one-path.ts')};
 import { model, params } from './model.js';
 it('runs', () => console.log('slope', adjoint(model, params).gradient.x, 'value', model(params)));`,
   });

@@ -7,7 +7,8 @@ import { Varying } from '../analysis/varying.js';
 import { replacing } from '../core/rewriter.js';
 import { mapOperations, truncates, type Operation } from './decisions.js';
 
-const isRounding = ({ op }: Operation): boolean => op === 'round' || op === 'floor' || op === 'ceil' || op === 'trunc';
+export const isRounding = ({ op }: Operation): boolean =>
+  op === 'round' || op === 'floor' || op === 'ceil' || op === 'trunc';
 
 /** The roundings of random numbers, less those whose result may be used as a whole number, such as an index. */
 export function roundingsOfAmounts(program: Program): Name[] {

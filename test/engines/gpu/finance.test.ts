@@ -21,7 +21,7 @@ describeGpu('finance cases on the GPU', () => {
   it.each(['european', 'asian', 'barrier-bridge', 'digital', 'barrier-discrete'])('gets %s right', async (name) => {
     const { model, params } = await loadCase(`finance/${name}`);
     const { kind, price, greeks: truth } = expected[name];
-    const result = await greeks(model, params, { paths: 2 ** 17, backend: 'gpu' });
+    const result = await greeks(model, params, { paths: 2 ** 18, backend: 'gpu' });
     expectNear(result.price, price);
     for (const input in truth) {
       if (kind === 'smooth') expectNear(result.greeks[input], truth[input], 0, input);
