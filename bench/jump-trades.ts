@@ -1,7 +1,7 @@
 // Jump Greeks on desk trades: their speed against bumps, their noise on Sobol points, and their error bars' coverage.
 import { readFileSync } from 'node:fs';
 import { greeks, type Estimate, type GreeksOptions } from 'pathwise';
-import { bestTimes, loadModel, pathTo, printTable } from './measure.js';
+import { bestTimes, loadModel, pathTo, printTable, type Case } from './measure.js';
 
 type Truths = Record<string, [value: number, error: number]>;
 
@@ -10,12 +10,23 @@ const expected: Record<string, { greeks: Truths }> = JSON.parse(
 );
 const TRADES = ['tarf', 'phoenix', 'daily-knock-in', 'daily-knock-out'];
 const SEEDS = Number(process.env.SEEDS ?? 200);
+/** For the two slow trades, which have many Greeks. */
+const SLOW_SEEDS = Number(process.env.SLOW_SEEDS ?? SEEDS);
 const PATHS = Number(process.env.PATHS ?? 2 ** 15);
+
+const loaded = new Map<string, Case>();
 
 /** The Greeks that have a true value, in its order. */
 async function estimates(name: string, options: GreeksOptions): Promise<Estimate[]> {
-  const { model, params } = await loadModel(`../test/cases/jumps/${name}.ts`);
-  const result = await greeks(model, params, { paths: PATHS, backend: 'fastest', audit: false, ...options });
+  if (!loaded.has(name)) loaded.set(name, await loadModel(`../test/cases/jumps/${name}.ts`));
+  const { model, params } = loaded.get(name)!;
+  const result = await greeks(model, params, {
+    paths: PATHS,
+    backend: 'fastest',
+    threads: 1,
+    audit: false,
+    ...options,
+  });
   const at = (input: string): unknown =>
     input.match(/\w+/g)!.reduce<unknown>((part, key) => (part as Record<string, unknown>)[key], result.greeks);
   return Object.keys(expected[name].greeks).map(at) as Estimate[];
@@ -49,17 +60,18 @@ async function coverage(): Promise<void> {
   for (const name of [...TRADES, 'cdo125']) {
     const truths = Object.values(expected[name].greeks);
     const held = truths.map(() => 0);
-    for (let seed = 1; seed <= SEEDS; seed++) {
+    const seeds = name === 'phoenix' || name === 'cdo125' ? SLOW_SEEDS : SEEDS;
+    for (let seed = 1; seed <= seeds; seed++) {
       (await estimates(name, { seed })).forEach(({ value, stderr }, i) => {
         held[i] += Number(Math.abs(value - truths[i][0]) <= 1.96 * Math.hypot(stderr, truths[i][1]));
       });
     }
-    const percents = held.map((count) => (100 * count) / SEEDS);
+    const percents = held.map((count) => (100 * count) / seeds);
     const mean = percents.reduce((sum, each) => sum + each) / percents.length;
-    rows.push([name, mean, Math.min(...percents), Math.max(...percents)]);
+    rows.push([name, seeds, mean, Math.min(...percents), Math.max(...percents)]);
   }
-  const header = ['trade', 'all Greeks', 'lowest', 'highest'];
-  printTable(`Percent of 95% intervals that hold the truth, on ${SEEDS} seeds of ${PATHS} paths`, header, rows);
+  const header = ['trade', 'seeds', 'all Greeks', 'lowest', 'highest'];
+  printTable(`Percent of 95% intervals that hold the truth, with ${PATHS} paths`, header, rows);
 }
 
 export async function run(): Promise<void> {
