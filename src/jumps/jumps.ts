@@ -110,7 +110,11 @@ export class Jumps {
   unseenError(accumulator: Accumulator, paths: number, input: number): number {
     const findings = this.findings(accumulator, paths);
     const unseen = [...(this.plan?.pilot.typical ?? [])].filter(([line]) => findings[line].jumps < FEWEST_JUMPS);
-    return Math.hypot(...unseen.map(([, { terms }]) => Math.SQRT2 * terms[input] * this.weightOfOne(paths)));
+    // A wide circle can meet a far larger payoff than any path does, so the run's own jumps set the size if it met any.
+    const weightAt = ({ jumps, size, effective }: Finding, pilotSize: number): number =>
+      Math.min(this.weightOfOne(paths), jumps > 0 ? size / effective / paths / pilotSize : Infinity);
+    const errors = unseen.map(([line, { size, terms }]) => terms[input] * weightAt(findings[line], size));
+    return Math.SQRT2 * Math.hypot(...errors);
   }
 
   private problemAt(line: number, finding: Finding, paths: number, priceError: number): [string, string] | undefined {
